@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, settings
 
 import windrel
 from windrel import cli
-from windrel.registry import registry
+from windrel.plugin.registry import registry
 
 settings.register_profile(
     "windrel", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]

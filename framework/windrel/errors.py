@@ -64,3 +64,8 @@ def shown(value: object) -> str:
     except (ValueError, RecursionError):  # an integer of thousands of digits, or lists nested as deep
         return "a value too large to show"
     return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def texts(warnings: str | Iterable[str]) -> tuple[str, ...]:
+    """Warnings without repeats. A single text is one warning, and not its letters."""
+    return (warnings,) if isinstance(warnings, str) else tuple(dict.fromkeys(warnings))

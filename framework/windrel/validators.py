@@ -10,7 +10,6 @@ from weakref import WeakKeyDictionary
 import attrs
 
 from windrel.errors import InputError, shown, suggest
-from windrel.parsing import CONSTANTS
 
 Validator = Callable[[Any, "attrs.Attribute[Any]", Any], None]
 _SIGNATURES: WeakKeyDictionary[Any, inspect.Signature] = WeakKeyDictionary()
@@ -81,14 +80,6 @@ def number(
             raise InputError(f"must be {wanted}, not {shown(value)}.", name)
 
     return validate
-
-
-def unreserved(_: object, field: "attrs.Attribute[Any]", names: Iterable[str]) -> None:
-    """Names that an expression does not take for one of its own constants."""
-    for name in names:
-        if name in CONSTANTS:
-            message = f"is the constant {CONSTANTS[name]:g} in every expression. Remove this variable, or rename it."
-            raise InputError(message, field.alias or field.name, name)
 
 
 def one_of(*choices: object) -> Validator:

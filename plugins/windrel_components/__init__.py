@@ -1,59 +1,34 @@
 """Limit states of turbine components, and systems of them."""
 
 import windrel
-from windrel_components.blade import BladeRoot, TipClearance
-from windrel_components.case_systems import KOutOfNCase, ParallelCase, SeriesCase
-from windrel_components.component import Component
-from windrel_components.drivetrain import BearingLife, GearContactFatigue, GearRootFatigue, ShaftFatigue
-from windrel_components.fatigue import ComponentFatigue, LaminateFatigue, SolderFatigue
-from windrel_components.foundation import (
+from windrel_components.fatigue.component import ComponentFatigue, LaminateFatigue, SolderFatigue
+from windrel_components.fatigue.drivetrain import BearingLife, GearContactFatigue, GearRootFatigue, ShaftFatigue
+from windrel_components.fragility.analysis import Fragility
+from windrel_components.fragility.answer import FragilityAnswer
+from windrel_components.offshore.mooring import MooringLine
+from windrel_components.offshore.storm import Storm
+from windrel_components.static.blade import BladeRoot, TipClearance
+from windrel_components.static.component import Component
+from windrel_components.static.foundation import (
     DrainedBearing,
     DrainedSliding,
     Overturning,
     UndrainedBearing,
     UndrainedSliding,
 )
-from windrel_components.fragility import Fragility
-from windrel_components.fragility_answer import FragilityAnswer
-from windrel_components.grout import GroutedConnection
-from windrel_components.offshore_mooring import MooringLine
-from windrel_components.offshore_storm import Storm
-from windrel_components.systems import KOutOfN, Parallel, Series
-from windrel_components.tower import TowerBuckling, TowerDeflection, TowerYield
-from windrel_components.tube import section_modulus
+from windrel_components.static.grout import GroutedConnection
+from windrel_components.static.tower import TowerBuckling, TowerDeflection, TowerYield
+from windrel_components.static.tube import section_modulus
+from windrel_components.systems.cases import KOutOfNCase, ParallelCase, SeriesCase
+from windrel_components.systems.limit_states import KOutOfN, Parallel, Series
 
 __all__ = [
-    "BearingLife",
-    "BladeRoot",
-    "Component",
-    "ComponentFatigue",
-    "DrainedBearing",
-    "DrainedSliding",
-    "Fragility",
-    "FragilityAnswer",
-    "GearContactFatigue",
-    "GearRootFatigue",
-    "GroutedConnection",
-    "KOutOfN",
-    "KOutOfNCase",
-    "LaminateFatigue",
-    "MooringLine",
-    "Overturning",
-    "Parallel",
-    "ParallelCase",
-    "Series",
-    "SeriesCase",
-    "ShaftFatigue",
-    "SolderFatigue",
-    "Storm",
-    "TipClearance",
-    "TowerBuckling",
-    "TowerDeflection",
-    "TowerYield",
-    "UndrainedBearing",
-    "UndrainedSliding",
-    "section_modulus",
-]
+    "BearingLife", "BladeRoot", "Component", "ComponentFatigue", "DrainedBearing", "DrainedSliding", "Fragility",
+    "FragilityAnswer", "GearContactFatigue", "GearRootFatigue", "GroutedConnection", "KOutOfN", "KOutOfNCase",
+    "LaminateFatigue", "MooringLine", "Overturning", "Parallel", "ParallelCase", "Series", "SeriesCase", "ShaftFatigue",
+    "SolderFatigue", "Storm", "TipClearance", "TowerBuckling", "TowerDeflection", "TowerYield", "UndrainedBearing",
+    "UndrainedSliding", "section_modulus",
+]  # fmt: skip
 
 
 @windrel.hookimpl

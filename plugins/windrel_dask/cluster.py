@@ -36,9 +36,8 @@ class Dask(Cluster):
         try:
             client = distributed.Client(self.address, timeout=self.timeout / 2, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
-            raise InputError(
-                f"no Dask scheduler answers at {self.address}. Check the address, and that it runs ({error})."
-            ) from None
+            message = f"no Dask scheduler answers at {self.address}. Check the address, and that it runs ({error})."
+            raise InputError(message) from None
         try:
             try:
                 client.wait_for_workers(1, timeout=self.timeout)

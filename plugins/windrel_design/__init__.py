@@ -9,17 +9,9 @@ from windrel_design.optimise import Optimise, OptimiseAnswer
 from windrel_design.size import Size, SizeAnswer
 
 __all__ = [
-    "Calibrate",
-    "CalibrateAnswer",
-    "Check",
-    "CheckAnswer",
-    "Farm",
-    "FarmAnswer",
-    "Optimise",
-    "OptimiseAnswer",
-    "Size",
+    "Calibrate", "CalibrateAnswer", "Check", "CheckAnswer", "Farm", "FarmAnswer", "Optimise", "OptimiseAnswer", "Size",
     "SizeAnswer",
-]
+]  # fmt: skip
 
 
 @windrel.hookimpl

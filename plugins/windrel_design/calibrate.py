@@ -3,31 +3,16 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
 import scipy
 
-from windrel import (
-    AnalysisError,
-    Answer,
-    Array,
-    Assessment,
-    Context,
-    DesignCase,
-    Figure,
-    InputError,
-    Table,
-    as_names,
-    suggest,
-    within,
-)
+import windrel
+from windrel import AnalysisError, Answer, Array, Axes, DesignCase, Figure, InputError, Table, as_declared, within
 from windrel_design.decision import Bounds, ManyCases, designed, implied_factors, reading, space_of
 from windrel_design.search import Model, Space, search
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @attrs.frozen(kw_only=True)
@@ -47,24 +32,18 @@ class CalibrateAnswer(Answer):
         keys = ["name", "weight", "target_beta", "beta_before", "beta"]
         implied = list(dict.fromkeys(name for case in self.cases for name in case["implied_factors"]))
         rows = [[name, *(case["implied_factors"].get(name) for case in self.cases)] for name in implied]
+        betas = [[case[key] for key in keys] for case in self.cases]
+        names = [case["name"] for case in self.cases]
         return [
-            Table(
-                columns=["case", "weight", "target", "beta before", "beta after"],
-                rows=[[c[k] for k in keys] for c in self.cases],
-            ),
-            Table(
-                title="Factors implied by the design points", columns=["", *(c["name"] for c in self.cases)], rows=rows
-            ),
+            Table(columns=["case", "weight", "target", "beta before", "beta after"], rows=betas),
+            Table(title="Factors implied by the design points", columns=["", *names], rows=rows),
         ]
 
     def figures(self) -> list[Figure]:
-        def draw(ax: "Axes") -> None:
+        def draw(ax: Axes) -> None:
             names = [case["name"] for case in self.cases]
-            for key, style, label in (
-                ("beta_before", "x", "before"),
-                ("beta", "o", "after"),
-                ("target_beta", "k|", "target"),
-            ):
+            series = [("beta_before", "x", "before"), ("beta", "o", "after"), ("target_beta", "k|", "target")]
+            for key, style, label in series:
                 ax.plot([case[key] for case in self.cases], names, style, label=label, markersize=9)
             ax.set(xlabel="β", ylim=(len(names) - 0.5, -0.5))
             ax.legend()
@@ -79,14 +58,15 @@ class Calibrate(ManyCases):
     A factor is a field of a case, such as gamma_f, or a constant of its problem. `weights` has one for each case.
     """
 
-    factors: tuple[str, ...] = attrs.field(converter=as_names)
-    weights: tuple[float, ...] = attrs.field(default=(), converter=tuple)
-    bounds: Bounds = None
+    factors: tuple[str, ...] = attrs.field(converter=windrel.as_names)
+    weights: tuple[float, ...] = attrs.field(default=(), converter=as_declared)
+    bounds: Bounds = attrs.field(default=None, converter=as_declared)
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
-        usable = all(isinstance(weight, int | float) and 0 <= weight < math.inf for weight in self.weights)
-        if self.weights and not (usable and len(self.weights) == len(self.checks) and any(self.weights)):
+        if self.weights and not (
+            len(self.weights) == len(self.checks) and min(self.weights) >= 0 and any(self.weights)
+        ):
             wanted = f"{len(self.checks)} numbers, none negative and not all 0"
             raise InputError(f"must be {wanted}, not {list(self.weights)}.", "weights")
         if not self.factors:
@@ -97,8 +77,8 @@ class Calibrate(ManyCases):
             with within("factors"):  # refuses a field that takes only certain values
                 _with_factors(check.subject, space.values(nearby))
 
-    def answer(self, context: Context) -> CalibrateAnswer:
-        def assess(factors: Mapping[str, float]) -> list[Assessment]:
+    def answer(self, context: windrel.Context) -> CalibrateAnswer:
+        def assess(factors: Mapping[str, float]) -> list[windrel.Assessment]:
             return [check.assess(_with_factors(check.subject, factors), context) for check in self.checks.values()]
 
         space, before = self._space, assess({})
@@ -113,9 +93,8 @@ class Calibrate(ManyCases):
                 return np.concatenate([roots * (model(y) - targets), (y - space.start) @ idle])
 
             start = (model.low + model.high) / 2
-            return np.asarray(
-                scipy.optimize.least_squares(distances, start, bounds=(model.low, model.high), gtol=1e-12).x
-            )
+            best = scipy.optimize.least_squares(distances, start, bounds=(model.low, model.high), gtol=1e-12)
+            return np.asarray(best.x)
 
         y, model = search(lambda factors: reading(assess(factors)), space, decide)
         for name, slopes in zip(space.names, model.slopes, strict=True):
@@ -138,9 +117,8 @@ class Calibrate(ManyCases):
             | {"implied_factors": implied_factors(new)}
             for name, weight, old, new in zip(self.checks, weights.tolist(), before, after, strict=True)
         )
-        old, new = (
-            math.hypot(*roots * np.where(roots, [one.beta for one in found] - targets, 0)) for found in (before, after)
-        )
+        old = math.hypot(*roots * np.where(roots, [one.beta for one in before] - targets, 0))
+        new = math.hypot(*roots * np.where(roots, [one.beta for one in after] - targets, 0))
         return CalibrateAnswer(
             factors=space.values(y),
             distance=new,
@@ -156,7 +134,7 @@ class Calibrate(ManyCases):
         start = {}
         for name in self.factors:
             if not (values := [factors[name] for factors in known if name in factors]):
-                advice = suggest(name, dict.fromkeys(name for factors in known for name in factors))
+                advice = windrel.suggest(name, dict.fromkeys(name for factors in known for name in factors))
                 raise InputError(f"no case has a factor or a constant called '{name}'. {advice}", "factors")
             start[name] = float(np.mean(values))
         return space_of(start, self.bounds)

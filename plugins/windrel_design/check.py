@@ -2,30 +2,18 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 import numpy as np
 
-from windrel import (
-    Answer,
-    Assessment,
-    CaseAnalysis,
-    Context,
-    DesignCase,
-    Figure,
-    Lifetime,
-    RandomVariable,
-    Result,
-    Table,
-    failure_probability,
-    with_observations,
-)
-from windrel_design.check_figures import check_figures
+import windrel
+from windrel import Answer, Axes, Context, DesignCase, Figure, Lifetime, RandomVariable, Result, Table, Verdict
 from windrel_solvers import failure_samples
 
-_MOST_VARIABLES_SHOWN = 15
+_MOST_POINTS_SHOWN = 15
 
 
 @attrs.frozen(kw_only=True)
@@ -38,7 +26,7 @@ class CheckAnswer(Answer):
     beta: float
     beta_interval: tuple[float, float] | None
     target_beta: float | None
-    target_on: str
+    target_on: Literal["worst-year", "average", "lifetime"]
     utilisation: float | None
     details: Mapping[str, Any]
     contributions: Mapping[str, float]
@@ -49,7 +37,7 @@ class CheckAnswer(Answer):
 
     @property
     def pf(self) -> float:
-        return failure_probability(self.beta)
+        return windrel.failure_probability(self.beta)
 
     @property
     def alpha(self) -> Mapping[str, float]:
@@ -64,7 +52,8 @@ class CheckAnswer(Answer):
         return next((year for year, beta in enumerate(self.lifetime.annual_beta, 1) if beta < target - 1e-9), None)
 
     def data(self) -> dict[str, Any]:
-        result, own = self.result, super().data()
+        result = self.result
+        own = super().data()
         return {
             **own.pop("details"),
             **own,
@@ -82,31 +71,36 @@ class CheckAnswer(Answer):
             **({"lifetime": self.lifetime.data(), "crossing_year": self.crossing_year} if self.lifetime else {}),
         }
 
+    def brief_data(self) -> dict[str, Any]:
+        """Of the groups, only the lifetime is worth its memory."""
+        brief = super().brief_data().items()
+        return {key: value for key, value in brief if key == "lifetime" or not isinstance(value, Mapping)}
+
+    def beta_verdicts(self) -> list[Verdict]:
+        return [Verdict.of(self.lifetime or self.result, self.target_beta, self.target_on)]
+
     def summary(self) -> dict[str, Any]:
         shares = self.result.importance
         driver = next(iter(self.result.drivers), None)
         held = "" if self.target_on == "worst-year" else f" ({self.target_on})"
         return {
-            "beta": self._beta_shown,
+            "beta": self._shown("worst-year")["beta"],
             f"target{held}": self.target_beta,
-            "average beta": self._life_shown("average") if self.target_on == "average" else None,
-            "lifetime beta": self._life_shown("lifetime"),
+            "average beta": self._shown("average")["beta"] if self.target_on == "average" else None,
+            "lifetime beta": self.lifetime and self._shown("lifetime")["beta"],
             "utilisation": self.utilisation,
             "driver": driver and f"{driver} {shares[driver]:.0%}",
         }
 
     def tables(self) -> list[Table]:
-        interval = self.beta_interval and "{:.3f} to {:.3f}".format(*self.beta_interval)
-        unseen = isinstance(self._beta_shown, str)
-        pf = f"< {failure_probability(self.beta_interval[0]):.2g}" if self.beta_interval and unseen else self.pf
-        facts = {"beta": self._beta_shown, "interval": interval, "pf": pf, "method": self.result.method}
+        facts = {**self._shown("worst-year"), "method": self.result.method}
         if life := self.lifetime:
             facts |= {
                 "time model": life.method,
                 "worst year": life.worst_year,
                 "first year below the target": self.crossing_year,
-                "average beta": self._life_shown("average"),
-                "lifetime beta": self._life_shown("lifetime"),
+                "average beta": self._shown("average")["beta"],
+                "lifetime beta": self._shown("lifetime")["beta"],
             }
         facts |= {"utilisation": self.utilisation, **self.details}
         rows = [[name, value] for name, value in facts.items() if isinstance(value, int | float | str)]
@@ -123,44 +117,42 @@ class CheckAnswer(Answer):
 
     def figures(self) -> list[Figure]:
         theirs = [attrs.evolve(f, title=f"{name}: {f.title}") for name, v in self._given.items() for f in v.figures()]
-        return [*check_figures(self), *self.case.figures(), *theirs]
+        own = (self.lifetime or self.result).figures()
+        if self.lifetime:
+            own[0] = attrs.evolve(own[0], draw=partial(self._draw_with_target, own[0], self.lifetime))
+        return [*own, *self.case.figures(), *theirs]
+
+    def _draw_with_target(self, years: Figure, life: Lifetime, ax: Axes) -> None:
+        years.draw(ax)
+        if self.target_on == "average":
+            ax.axhline(life.average_beta, color="C0", linestyle=":", label="average")
+        if self.target_beta is not None:
+            held = {"worst-year": "annual", "average": "average", "lifetime": "cumulative"}[self.target_on]
+            ax.axhline(self.target_beta, color="k", linestyle="--", label=f"target for the {held} β")
+        ax.legend()
 
     @property
     def _given(self) -> dict[str, RandomVariable]:
         return {name: v for name, v in self.result.problem.variables.items() if isinstance(v, RandomVariable)}
 
-    @property
-    def _beta_shown(self) -> float | str:
-        return _shown(self.beta, self.beta_interval)
+    def _shown(self, on: Literal["worst-year", "average", "lifetime"]) -> dict[str, Any]:
+        return Verdict.of(self.lifetime or self.result, on=on).facts()
 
-    def _life_shown(self, on: str) -> float | str | None:
-        return _shown(self.lifetime.beta_on(on), self.lifetime.beta_interval_on(on)) if self.lifetime else None
-
-    def _variables(self) -> Table:
-        result, shares = self.result, self.result.importance
-        names = result.drivers[:_MOST_VARIABLES_SHOWN]
-        slopes = self.elasticities or {}
-        rows = [
-            [name, f"{result.alpha[name]:+z.2f}", f"{shares[name]:4.0%}", result.design_point[name]]
-            + [_signed(slopes[moment][name]) for moment in ("mean", "std") if slopes]
-            for name in names
-        ]
-        columns = ["variable", "alpha", "share", "design point", *(["e(mean)", "e(std)"] if slopes else [])]
-        title = f"The {len(names)} variables that matter most, of {len(shares)}" if len(names) < len(shares) else ""
-        return Table(title=title, columns=columns, rows=rows)
+    def _variables(self) -> Table | None:
+        """The result's table of them, with their elasticities."""
+        _, *tables = self.result.tables()
+        if not tables or not (slopes := self.elasticities):
+            return next(iter(tables), None)
+        rows = [[*row, _signed(slopes["mean"][row[0]]), _signed(slopes["std"][row[0]])] for row in tables[0].rows]
+        return attrs.evolve(tables[0], columns=[*tables[0].columns, "e(mean)", "e(std)"], rows=rows)
 
     def _points(self) -> Table | None:
         points = self.result.design_points
         rows = [
             [i, point.beta, ", ".join(f"{n} = {point.values[n]:.4g}" for n in _largest(point.alpha))]
-            for i, point in enumerate(points[:_MOST_VARIABLES_SHOWN], 1)
+            for i, point in enumerate(points[:_MOST_POINTS_SHOWN], 1)
         ]
         return Table(columns=["design point", "beta", "mainly"], rows=rows) if len(points) > 1 else None
-
-
-def _shown(beta: float, interval: tuple[float, float] | None) -> float | str:
-    """β, or its bound where no failure was seen."""
-    return f"> {interval[0]:.2f}" if interval and interval[0] < beta == math.inf else beta
 
 
 def _signed(value: float) -> str | None:
@@ -172,52 +164,40 @@ def _largest(alpha: Mapping[str, float]) -> list[str]:
 
 
 @attrs.frozen(kw_only=True)
-class Check(CaseAnalysis):
+class Check(windrel.CaseAnalysis):
     """The reliability of a case or a limit state, what drives it, and whether it meets its target."""
 
     def answer(self, context: Context) -> CheckAnswer:
         found = self.assess(self.subject, context)
-        result, lifetime = found.result, found.lifetime
+        result = found.result
+        lifetime = found.lifetime
         cheap = result.problem.limit_state.vectorized
+        has_slopes = cheap and result.design_points and not result.problem.observations
         return CheckAnswer(
-            beta=lifetime.beta if lifetime else result.beta,
-            beta_interval=lifetime.beta_interval if lifetime else result.beta_interval,
+            beta=(lifetime or result).beta,
+            beta_interval=(lifetime or result).beta_interval,
             target_beta=found.target_beta,
             target_on=self.target_on,
             passed=found.passed,
-            conclusive=found.target_beta is None or found.passed is not None,
+            conclusive=found.verdict.conclusive,
             utilisation=found.case.utilisation(),
             details=found.case.details(),
             contributions=_contributions(result, context) if cheap else {},
             case=found.case,
             result=result,
             lifetime=lifetime,
-            elasticities=result.elasticities
-            if cheap and result.design_points and not result.problem.observations
-            else None,
-            warnings=(*found.warnings, *_close_call(found)),
+            elasticities=result.elasticities if has_slopes else None,
+            warnings=(*found.warnings, *found.verdict.warnings),
         )
 
 
 def _contributions(result: Result, context: Context) -> dict[str, float]:
     problem = result.problem
     with np.errstate(all="ignore"):
-        if math.isinf(result.beta) or not problem.limit_state.modes(
-            problem.joint.from_normal(np.zeros((1, problem.dimension)))
-        ):
+        medians = problem.joint.from_normal(np.zeros((1, problem.dimension)))
+        if math.isinf(result.beta) or not problem.limit_state.modes(medians):
             return {}
-        batches = failure_samples(with_observations(problem) if problem.observations else problem, context)
+        batches = failure_samples(windrel.with_observations(problem) if problem.observations else problem, context)
         u, weights = (np.concatenate(parts) for parts in zip(*islice(batches, 3), strict=True))
         modes = problem.limit_state.modes(problem.joint.from_normal(u[:, : problem.dimension])) if len(u) else {}
     return {name: float(weights @ ~(margins > 0) / weights.sum()) for name, margins in modes.items()}
-
-
-def _close_call(found: Assessment) -> list[str]:
-    if found.target_beta is None or found.beta_interval is None:
-        return []
-    low, high = found.beta_interval
-    if low < found.target_beta < high and high - low > 1e-3:
-        return [
-            f"The target {found.target_beta:.3g} is within the interval of β: more samples could change the verdict."
-        ]
-    return []

@@ -9,7 +9,7 @@ from typing import Any, Self
 import attrs
 import numpy as np
 
-from windrel import Analysis, Assessment, CaseAnalysis, DesignCase, InputError, suggest, within
+from windrel import Analysis, Assessment, CaseAnalysis, DesignCase, InputError, as_declared, suggest
 from windrel_design.check import Check
 from windrel_design.search import Reading, Space
 
@@ -61,23 +61,14 @@ def implied_factors(found: Assessment) -> dict[str, float]:
     It multiplies a load and divides a resistance.
     """
     point, alpha = found.result.design_point, found.result.alpha
-    values = {
-        name: value for name, value in found.case.characteristic_values().items() if value * point.get(name, 0) > 0
-    }
+    characteristic = found.case.characteristic_values()
+    values = {name: value for name, value in characteristic.items() if value * point.get(name, 0) > 0}
     return {name: (point[name] / value) ** math.copysign(1, alpha[name] * value) for name, value in values.items()}
 
 
 def _has(case: DesignCase, path: str) -> bool:
     head = path.removeprefix("case.").removeprefix("variables.").split(".")[0]
     return head in case.problem.variables or head in attrs.fields_dict(type(case))
-
-
-def _as_cases(specs: Iterable[Any]) -> tuple[DesignCase, ...]:
-    cases = []
-    for position, spec in enumerate(specs):
-        with within("cases", position):
-            cases.append(DesignCase.build(spec))
-    return tuple(cases)
 
 
 @attrs.frozen(kw_only=True)
@@ -87,7 +78,7 @@ class ManyCases(CaseAnalysis):
     A `limit_state` beside them is put under each, with all of `variables`.
     """
 
-    cases: tuple[DesignCase, ...] = attrs.field(default=(), converter=_as_cases)
+    cases: tuple[DesignCase, ...] = attrs.field(default=(), converter=as_declared)
 
     def __attrs_post_init__(self) -> None:
         if self.cases and self.case:
@@ -142,4 +133,4 @@ class ManyCases(CaseAnalysis):
     def doubts(self, found: Sequence[Assessment]) -> list[str]:
         """The assessments' warnings, under their cases' names where there are several."""
         named = zip(self.checks, found, strict=True)
-        return [f"{label}: {doubt}" if self.cases else doubt for label, one in named for doubt in one.warnings]
+        return [f"{label}: {warning}" if self.cases else warning for label, one in named for warning in one.warnings]

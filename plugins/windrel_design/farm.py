@@ -21,7 +21,8 @@ Maker = Template | Callable[[Mapping[str, Any]], Analysis]
 
 
 def _as_makers(specs: Iterable[Any]) -> tuple[Maker, ...]:
-    makers = tuple(Template(spec, _MARKER) if isinstance(spec, Mapping) else spec for spec in specs)
+    listed = specs if isinstance(specs, Iterable) else ()
+    makers = tuple(Template(spec, _MARKER) if isinstance(spec, Mapping) else spec for spec in listed)
     if not makers or not all(isinstance(maker, Template) or callable(maker) for maker in makers):
         raise InputError("must be one or more tables, each with the `type` of an analysis.", "analyses")
     return makers
@@ -89,9 +90,7 @@ class Farm(FromTable, Analysis):
         table = self._table
         wanted = [*self._columns, *([] if all(isinstance(m, Template) for m in self.analyses) else table.columns)]
         texts = {name: [table.text(row, name) for row in range(len(table))] for name in dict.fromkeys(wanted)}
-        values = {
-            name: written if name == self.id else _column(table, name, written) for name, written in texts.items()
-        }
+        values = {name: text if name == self.id else _column(table, name, text) for name, text in texts.items()}
         lines = [int(line) for line in table.lines]
         names = [table.text(row, self.id) if self.id else "" for row in range(len(table))]
         cells = [_Cells({name: (values[name][row], texts[name][row]) for name in texts}) for row in range(len(table))]

@@ -3,14 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 
-from windrel import Answer, Figure, Outcome, Table
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from windrel import Answer, Axes, Figure, Outcome, Table, Verdict
 
 _MOST_SHOWN = 40
 _MOST_NAMED = 5
@@ -18,32 +15,42 @@ _MOST_NAMED = 5
 
 @attrs.frozen(kw_only=True)
 class Row:
-    """One row's results, by the analyses' names. `score` is what it is ranked by, and `governing` whose that is."""
+    """One row's results and their `scores`, by the analyses' names. It is ranked by the least, that of `governing`."""
 
     id: str
     line: int
-    score: float | None
-    governing: str | None
+    scores: Mapping[str, float]
     status: int
     verdict: str
     results: Mapping[str, Mapping[str, Any]]
+    beta_verdicts: tuple[Verdict, ...]
 
     @classmethod
     def of(cls, name: str, line: int, outcomes: Mapping[str, Outcome], rank_by: str | None) -> "Row":
         results = {label: outcome.data() for label, outcome in outcomes.items()}
-        scores = {label: score for label, found in results.items() if (score := _score(found, rank_by)) is not None}
-        governing = min(scores, key=scores.__getitem__, default=None)
+        verdicts = {label: outcome.answer.beta_verdicts() for label, outcome in outcomes.items() if outcome.answer}
+        if rank_by is None:
+            scores = {label: min(verdict.margin for verdict in found) for label, found in verdicts.items() if found}
+        else:
+            scores = {label: value for label, found in results.items() if (value := _value(found, rank_by)) is not None}
         worst = max(outcomes.values(), key=lambda o: (o.status, bool(o.answer and o.answer.warnings), o.verdict != "-"))
-        score = None if governing is None else scores[governing]
         return cls(
             id=name,
             line=line,
-            score=score,
-            governing=governing,
+            scores=scores,
             status=worst.status,
             verdict=worst.verdict,
             results=results,
+            beta_verdicts=tuple(verdict for found in verdicts.values() for verdict in found),
         )
+
+    @property
+    def governing(self) -> str | None:
+        return min(self.scores, key=self.scores.__getitem__, default=None)
+
+    @property
+    def score(self) -> float | None:
+        return min(self.scores.values(), default=None)
 
 
 def _value(found: Mapping[str, Any], key: str) -> float | None:
@@ -51,15 +58,6 @@ def _value(found: Mapping[str, Any], key: str) -> float | None:
     for part in key.split("."):
         value = value.get(part) if isinstance(value, Mapping) else None
     return float(value) if isinstance(value, int | float) else None
-
-
-def _score(found: Mapping[str, Any], rank_by: str | None) -> float | None:
-    if rank_by is not None:
-        return _value(found, rank_by)
-    held = {"average": "lifetime.average_beta", "lifetime": "lifetime.cumulative_beta"}.get(found.get("target_on", ""))
-    if (beta := _value(found, held or "beta")) is None:  # JSON has no infinite β, so pf tells which one it was
-        return {0.0: math.inf, 1.0: -math.inf}.get(found.get("pf", math.nan))
-    return beta - (found.get("target_beta") or 0.0)
 
 
 @attrs.frozen(kw_only=True)
@@ -71,29 +69,27 @@ class FarmAnswer(Answer):
 
     @classmethod
     def of(cls, rows: Sequence[Row], rank_by: str | None, warnings: Sequence[str]) -> "FarmAnswer":
-        doubts: dict[str, list[str]] = {}
+        notes: dict[str, list[str]] = {}
         for row in rows:
             for label, found in row.results.items():
-                for doubt in found["warnings"]:
-                    text = f"{label}: {'no answer: ' * ('error' in found)}{doubt}"
-                    doubts.setdefault(text, []).append(f"{row.id} (line {row.line})")
-        named = [f"{_listed(names)}, {doubt}" for doubt, names in doubts.items()]
+                for warning in found["warnings"]:
+                    text = f"{label}: no answer: {warning}" if "error" in found else f"{label}: {warning}"
+                    notes.setdefault(text, []).append(f"{row.id} (line {row.line})")
+        named = [f"{_listed(names)}, {warning}" for warning, names in notes.items()]
         if len(named) > _MOST_SHOWN:
-            named[_MOST_SHOWN:] = [
-                f"{len(named) - _MOST_SHOWN} more warnings are with their rows in the JSON and the CSV."
-            ]
+            more = len(named) - _MOST_SHOWN
+            named[_MOST_SHOWN:] = [f"{more} more warnings are with their rows in the JSON and the CSV."]
         if repeated := [name for name, count in Counter(row.id for row in rows).items() if count > 1]:
             named.append(f"More than one row is named {_listed(repeated)}.")
         if all(row.score is None for row in rows):
-            named.append(
-                f"No result has a number called '{rank_by or 'beta'}', so the rows are not ranked. Set `rank_by`."
-            )
+            key = rank_by or "beta"
+            named.append(f"No result has a number called '{key}', so the rows are not ranked. Set `rank_by`.")
         verdicts = [found["passed"] for row in rows for found in row.results.values() if found["passed"] is not None]
         conclusive = all(row.status < 2 for row in rows)
         return cls(
             ranking=tuple(sorted(rows, key=lambda row: (row.status < 2, math.inf if row.score is None else row.score))),
             rank_by=rank_by,
-            passed=False if not all(verdicts) else True if verdicts and conclusive else None,
+            passed=all(verdicts) if verdicts and (conclusive or not all(verdicts)) else None,
             conclusive=conclusive,
             warnings=(*warnings, *named),
         )
@@ -103,11 +99,12 @@ class FarmAnswer(Answer):
         rows = [{"rank": rank, **{key: getattr(row, key) for key in keys}} for rank, row in enumerate(self.ranking, 1)]
         return {**super().data(), "rows": rows}
 
+    def beta_verdicts(self) -> list[Verdict]:
+        return [verdict for row in self.ranking for verdict in row.beta_verdicts]
+
     def summary(self) -> dict[str, Any]:
-        counts, worst = (
-            Counter(row.status for row in self.ranking),
-            next((r for r in self.ranking if r.status < 2), None),
-        )
+        counts = Counter(row.status for row in self.ranking)
+        worst = next((row for row in self.ranking if row.status < 2), None)
         found = {"rows": len(self.ranking), "missed": counts[1], "no answer": counts[2] + counts[3]}
         return {**found, "worst": worst and worst.id, self._scored: worst and worst.score}
 
@@ -119,31 +116,26 @@ class FarmAnswer(Answer):
         ]
 
     def tables(self) -> list[Table]:
-        labels, key = list(self.ranking[0].results), self.rank_by or "beta"
+        labels = list(self.ranking[0].results)
+        key = self.rank_by or "beta"
         shown = [(label, key) for label in labels]
         if key != "npv":  # a verdict says only that it is safe enough, and not that it pays
             shown += [(label, "npv") for label in labels if any("npv" in row.results[label] for row in self.ranking)]
-        rows = [
-            [
-                rank,
-                row.id,
-                *(_value(row.results[label], name) for label, name in shown),
-                row.score,
-                row.governing,
-                row.verdict,
-            ]
-            for rank, row in enumerate(self.ranking[:_MOST_SHOWN], 1)
-        ]
+        rows = []
+        for rank, row in enumerate(self.ranking[:_MOST_SHOWN], 1):
+            values = [_value(row.results[label], name) for label, name in shown]
+            rows.append([rank, row.id, *values, row.score, row.governing, row.verdict])
         title = f"The worst {len(rows)} of {len(self.ranking)} rows; the JSON and the CSV have all"
         columns = ["rank", "id", *(f"{label} {name}" for label, name in shown), self._scored, "governing", "verdict"]
         return [Table(title=title if len(rows) < len(self.ranking) else "", columns=columns, rows=rows)]
 
     def figures(self) -> list[Figure]:
-        def draw(ax: "Axes") -> None:
-            ranks, labels = range(1, len(self.ranking) + 1), list(self.ranking[0].results)
-            scores = [[_score(row.results[label], self.rank_by) for row in self.ranking] for label in labels]
+        def draw(ax: Axes) -> None:
+            ranks = range(1, len(self.ranking) + 1)
+            labels = list(self.ranking[0].results)
+            scores = [[row.scores.get(label, math.nan) for row in self.ranking] for label in labels]
             marker = "o" if len(ranks) <= _MOST_SHOWN else "."
-            lines = [ax.plot(ranks, [math.nan if s is None else s for s in series], marker)[0] for series in scores]
+            lines = [ax.plot(ranks, series, marker)[0] for series in scores]
             if self.rank_by is None:
                 ax.axhline(0, color="k", linestyle="--")
             if len(ranks) <= _MOST_SHOWN:

@@ -4,30 +4,16 @@ import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
 import scipy
 
 import windrel
-from windrel import (
-    AnalysisError,
-    Array,
-    Assessment,
-    Context,
-    CostModel,
-    DesignCase,
-    Figure,
-    InputError,
-    Lifetime,
-    Table,
-)
+from windrel import AnalysisError, Array, Context, CostModel, DesignCase, InputError, Lifetime, Table, as_declared
 from windrel_design.decision import constant, designed, noise, reading, space_of
 from windrel_design.search import Model, Reading, Space, search
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _NEVER = 12.0  # a year's β counts as no higher than this
 _SOUND = 2.5  # the search for an optimum starts from a design with at least this β
@@ -54,6 +40,9 @@ class OptimiseAnswer(windrel.Answer):
     def data(self) -> dict[str, Any]:
         return {**self.factors, **super().data(), "lifetime": self.lifetime.data()}
 
+    def beta_verdicts(self) -> list[windrel.Verdict]:
+        return [windrel.Verdict.of(self.lifetime)]
+
     def summary(self) -> dict[str, Any]:
         return {"beta": self.beta, **self.design, **self.factors, "value": self.value, "safety cost": self.safety_cost}
 
@@ -61,8 +50,8 @@ class OptimiseAnswer(windrel.Answer):
         rows = [[p["design"], p["beta"], *p["parts"].values(), p["value"], p["value"] - self.value] for p in self.curve]
         return [Table(columns=[*self.design, "beta", *self.parts, "value", "against the best"], rows=rows)]
 
-    def figures(self) -> list[Figure]:
-        def draw(ax: "Axes") -> None:
+    def figures(self) -> list[windrel.Figure]:
+        def draw(ax: windrel.Axes) -> None:
             designs = [point["design"] for point in self.curve]
             for name, best in self.parts.items():
                 ax.plot(designs, [best - point["parts"][name] for point in self.curve], "--", label=name)
@@ -71,17 +60,7 @@ class OptimiseAnswer(windrel.Answer):
             ax.set(xlabel=next(iter(self.design)), ylabel="expected loss against the best design")
             ax.legend()
 
-        return [Figure(name="cost", title="Cost against design", draw=draw)]
-
-
-def _as_cost(spec: Any) -> CostModel:
-    with windrel.within("cost"):
-        return CostModel.build(spec)
-
-
-def _as_reference(spec: Any) -> DesignCase | None:
-    with windrel.within("reference"):
-        return None if spec is None else DesignCase.build(spec)
+        return [windrel.Figure(name="cost", title="Cost against design", draw=draw)]
 
 
 def _as_minimum(spec: Any) -> float | windrel.Target | None:
@@ -98,11 +77,11 @@ class Optimise(windrel.CaseAnalysis):
     (or at `target_beta`): the relative assessment of Nielsen, Toft and Violato 2023, section 3.2.
     """
 
-    cost: CostModel = attrs.field(converter=_as_cost)
+    cost: CostModel = attrs.field(converter=as_declared)
     parameter: str | None = None
-    bounds: tuple[float, float] | None = None
+    bounds: tuple[float, float] | None = attrs.field(default=None, converter=as_declared)
     minimum_beta: float | windrel.Target | None = attrs.field(default=None, converter=_as_minimum)
-    reference: DesignCase | None = attrs.field(default=None, converter=_as_reference)
+    reference: DesignCase | None = attrs.field(default=None, converter=as_declared)
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
@@ -127,7 +106,7 @@ class Optimise(windrel.CaseAnalysis):
         return {label: case for label, case in cases.items() if case is not None}
 
     def answer(self, context: Context) -> OptimiseAnswer:
-        safety_cost, doubts = (None, []) if self.reference is None else self._safety_cost(self.reference, context)
+        safety_cost, warnings = (None, []) if self.reference is None else self._safety_cost(self.reference, context)
         cost = self.cost if safety_cost is None else self._priced(safety_cost)
         trial, climbing = _Trial(self, self.subject, context), True
         least = -math.inf if self.minimum_beta is None else float(self.minimum_beta)
@@ -159,9 +138,9 @@ class Optimise(windrel.CaseAnalysis):
         held = "the average β" if self.target_on == "average" else "β"
         bounds += [f"{held} is at its minimum of {least:g}"] if abs(trial.beta(model, y) - least) < 1e-3 else []
         if short:
-            doubts.append(f"The minimum β of {least:g} cannot be reached within the bounds.")
+            warnings.append(f"The minimum β of {least:g} cannot be reached within the bounds.")
         if bounds:
-            doubts.append(f"The optimum lies on a bound: {' and '.join(bounds)}.")
+            warnings.append(f"The optimum lies on a bound: {' and '.join(bounds)}.")
         best = _point(cost, design, lifetime)
         return OptimiseAnswer(
             design=design,
@@ -174,7 +153,7 @@ class Optimise(windrel.CaseAnalysis):
             curve=tuple(sorted([best, *trial.curve(cost, y, model)], key=lambda point: point["design"])),
             lifetime=lifetime,
             passed=None if self.minimum_beta is None else not short,
-            warnings=(*found.warnings, *getattr(self.minimum_beta, "warnings", ()), *doubts),
+            warnings=(*found.warnings, *getattr(self.minimum_beta, "warnings", ()), *warnings),
         )
 
     def _space(self, case: DesignCase) -> Space:
@@ -198,15 +177,14 @@ class Optimise(windrel.CaseAnalysis):
         y, model = search(trial.read, trial.space, lambda model: trial.at_beta(model, target))
 
         def slope(log_cost: float) -> float:
-            ahead, behind = (
-                trial.value(self._priced(math.exp(log_cost)), model, y + s * model.width) for s in (0.01, -0.01)
-            )
+            cost = self._priced(math.exp(log_cost))
+            ahead, behind = (trial.value(cost, model, y + step * model.width) for step in (0.01, -0.01))
             return ahead - behind
 
         if abs(trial.beta(model, y) - target) > 1e-3 or slope(-40) * slope(40) >= 0:
             raise AnalysisError(f"No safety cost makes the reference case optimal at β = {target:g}.")
-        doubts = [f"reference: {doubt}" for doubt in trial.assess(trial.space.values(y))[0].warnings]
-        return math.exp(scipy.optimize.brentq(slope, -40, 40)), doubts
+        warnings = [f"reference: {warning}" for warning in trial.assess(trial.space.values(y))[0].warnings]
+        return math.exp(scipy.optimize.brentq(slope, -40, 40)), warnings
 
 
 class _Trial:
@@ -216,7 +194,7 @@ class _Trial:
         self.analysis, self.case, self.context, self.space = analysis, case, context, analysis._space(case)
         self._last: Lifetime
 
-    def assess(self, design: Mapping[str, float]) -> tuple[Assessment, Lifetime]:
+    def assess(self, design: Mapping[str, float]) -> tuple[windrel.Assessment, Lifetime]:
         found = self.analysis.assess(designed(self.case, design), self.context)
         result = found.result
         self._last = found.lifetime or Lifetime(

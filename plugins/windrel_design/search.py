@@ -30,20 +30,18 @@ class Space:
     """Named parameters with bounds. The search's coordinates are their logarithms, where they are positive."""
 
     def __init__(self, start: Mapping[str, float], bounds: Mapping[str, Sequence[float]]) -> None:
-        self.names, self.bounded, limits = tuple(start), frozenset(bounds), []
+        self.names = tuple(start)
+        self.bounded = frozenset(bounds)
+        limits = []
         for name in bounds:
             if name not in start:
                 raise InputError(f"'{name}' is not one of {', '.join(start)}.", "bounds")
         for name, value in start.items():
             if name not in bounds and value <= 0:
                 raise InputError(f"are needed for {name}, which starts at {value:g}.", "bounds")
-            pair = bounds.get(name, (value / _DEFAULT_RANGE, value * _DEFAULT_RANGE))
-            try:
-                low, high = map(float, pair)
-            except (TypeError, ValueError):
-                low = high = math.nan
-            if not -math.inf < low < high < math.inf:
-                raise InputError(f"must be a lower and a higher finite value, not {pair}.", "bounds")
+            low, high = bounds.get(name, (value / _DEFAULT_RANGE, value * _DEFAULT_RANGE))
+            if not low < high < math.inf:
+                raise InputError(f"must be a lower and a higher finite value, not {[low, high]}.", "bounds")
             limits.append((low, min(max(value, low), high), high))
         self._limits = np.array(limits).T
         self._positive = self._limits[0] > 0

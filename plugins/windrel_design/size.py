@@ -3,31 +3,16 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
 import scipy
 
-from windrel import (
-    AnalysisError,
-    Answer,
-    Array,
-    Assessment,
-    Context,
-    Figure,
-    Formula,
-    InputError,
-    Table,
-    as_names,
-    suggest,
-    within,
-)
+import windrel
+from windrel import AnalysisError, Answer, Array, Assessment, Axes, Figure, Formula, InputError, Table, suggest, within
 from windrel_design.decision import Bounds, ManyCases, constant, designed, implied_factors, noise, reading, space_of
 from windrel_design.search import Model, Reading, Space, search
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _GOVERNS = 0.015  # a case this near to its target governs
 
@@ -62,16 +47,15 @@ class SizeAnswer(Answer):
 
     def tables(self) -> list[Table]:
         designs = [[name, value, (self.partial_factor_design or {}).get(name)] for name, value in self.design.items()]
-        cases = [
-            [c["name"], c["beta"], c["target_beta"], c["utilisation"], c["name"] in self.governing] for c in self.cases
-        ]
+        keys = ["name", "beta", "target_beta", "utilisation"]
+        cases = [[*(case[key] for key in keys), case["name"] in self.governing] for case in self.cases]
         return [
             Table(columns=["parameter", "by reliability", "by partial factors"], rows=designs),
             Table(columns=["case", "beta", "target", "utilisation", "governs"], rows=cases),
         ]
 
     def figures(self) -> list[Figure]:
-        def draw(ax: "Axes") -> None:
+        def draw(ax: Axes) -> None:
             rows = range(len(self.cases))
             ax.plot([case["target_beta"] for case in self.cases], rows, "k|", markersize=18, label="target")
             ax.plot([case["beta"] for case in self.cases], rows, "o", label="this design")
@@ -92,8 +76,8 @@ class Size(ManyCases):
     in the constants, to be minimised. Several parameters need one.
     """
 
-    parameter: tuple[str, ...] = attrs.field(default=(), converter=as_names)
-    bounds: Bounds = None
+    parameter: tuple[str, ...] = attrs.field(default=(), converter=windrel.as_names)
+    bounds: Bounds = attrs.field(default=None, converter=windrel.as_declared)
     cost: str | None = None
 
     def __attrs_post_init__(self) -> None:
@@ -103,7 +87,7 @@ class Size(ManyCases):
         if not np.isfinite(self._price(self._space.start)):
             raise InputError("is undefined at the starting design.", "cost")
 
-    def answer(self, context: Context) -> SizeAnswer:
+    def answer(self, context: windrel.Context) -> SizeAnswer:
         space = self._space
 
         def assess(design: Mapping[str, float]) -> list[Assessment]:
@@ -128,9 +112,8 @@ class Size(ManyCases):
         space, margins, warnings = self._space, _margins(found), self.doubts(found)
         reached, rising = bool(min(model(y)) > -1e-6 or min(margins) >= 0), model.slopes.sum() > 0
         if reached and any(margin < -noise(one) - 1e-9 for margin, one in zip(margins, found, strict=True)):
-            raise AnalysisError(
-                f"The design found misses its target by {-min(margins):.2g} in β, which is not smooth there."
-            )
+            short = -min(margins)
+            raise AnalysisError(f"The design found misses its target by {short:.2g} in β, which is not smooth there.")
         worst, bounds, reference = found[int(margins.argmin())], space.on_bounds(y), self._by_partial_factors()
         if not reached:
             warnings.append(

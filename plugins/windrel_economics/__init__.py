@@ -2,11 +2,15 @@
 
 import windrel
 from windrel_economics.costs import FiniteHorizon, Renewal
+from windrel_economics.extension_answer import LifeExtensionAnswer
 from windrel_economics.extension_cost import LifeExtensionCost
 from windrel_economics.life_extension import LifeExtension
 from windrel_economics.targets import Iso2394, Iso2394LifeSafety
 
-__all__ = ["FiniteHorizon", "Iso2394", "Iso2394LifeSafety", "LifeExtension", "LifeExtensionCost", "Renewal"]
+__all__ = [
+    "FiniteHorizon", "Iso2394", "Iso2394LifeSafety", "LifeExtension", "LifeExtensionAnswer", "LifeExtensionCost",
+    "Renewal",
+]  # fmt: skip
 
 
 @windrel.hookimpl

@@ -1,14 +1,11 @@
 """What a life extension is worth, and how that is shown."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any, Literal
 
 import attrs
 
-from windrel import Answer, Figure, Lifetime, Table
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from windrel import Answer, Axes, Figure, Lifetime, Table, Verdict
 
 _MOST_ROWS = 30
 
@@ -34,7 +31,7 @@ class LifeExtensionAnswer(Answer):
     beta: float
     beta_interval: tuple[float, float] | None
     target_beta: float | None
-    target_on: str
+    target_on: Literal["worst-year", "average", "lifetime"]
     minimum_beta: float | None
     minimum_design: Mapping[str, float] | None
     best_extension: int
@@ -46,6 +43,11 @@ class LifeExtensionAnswer(Answer):
 
     def data(self) -> dict[str, Any]:
         return {**super().data(), "lifetime": self.lifetime.data()}
+
+    def beta_verdicts(self) -> list[Verdict]:
+        """That of the extension asked about, and not of the whole range."""
+        whole = Verdict.of(self.lifetime, self.target_beta, self.target_on)
+        return [attrs.evolve(whole, beta=self.beta, interval=self.beta_interval)]
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -80,7 +82,7 @@ class LifeExtensionAnswer(Answer):
         def series(key: str) -> list[Any]:
             return [row[key] for row in self.lengths]
 
-        def finish(ax: "Axes", asked: float, label: str) -> None:
+        def finish(ax: Axes, asked: float, label: str) -> None:
             if self.longest_extension is not None and self.longest_extension < len(self.lengths):
                 ax.axvspan(self.longest_extension + 0.5, len(self.lengths) + 0.5, color="0.9", label="target missed")
             ax.plot(self.extension, asked, "r*", markersize=14, label="asked about")
@@ -88,13 +90,13 @@ class LifeExtensionAnswer(Answer):
             ax.locator_params(axis="x", integer=True)
             ax.legend()
 
-        def value(ax: "Axes") -> None:
+        def value(ax: Axes) -> None:
             ax.axhline(0, color="0.5", linewidth=0.8)
             ax.plot(series("extension"), series("npv_without_risk"), "--", label="without failure risk")
             ax.plot(series("extension"), series("npv"), "k.-", label="with failure risk")
             finish(ax, self.npv, f"net present value in {self.unit}")
 
-        def reliability(ax: "Axes") -> None:
+        def reliability(ax: Axes) -> None:
             ax.plot(series("extension"), series("beta"), "k.-")
             if self.target_beta is not None:
                 ax.axhline(self.target_beta, linestyle="--", label="target")

@@ -1,13 +1,12 @@
 """What the further years of an existing turbine are worth. Rates are a year and discount continuously."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, Self
 
 import attrs
 import numpy as np
 import scipy
 
-from windrel import Array, CostModel, InputError, Lifetime, number
+from windrel import Array, CostModel, InputError, Lifetime, as_declared, number
 from windrel_economics.costs import annuity
 
 Amount = float | tuple[float, ...]
@@ -16,17 +15,10 @@ RATES = (-0.6, 100.0)  # where a rate of return is sought; exp(0.6 · 1000 years
 _AMOUNTS = ("income", "investment", "variable_om", "fixed_om", "failure_cost")
 
 
-def _as_amount(value: Any) -> Any:
-    if isinstance(value, np.ndarray):
-        value = value.tolist()
-    return tuple(value) if isinstance(value, Iterable) and not isinstance(value, str | Mapping) else value
-
-
-def _amount(instance: object, field: "attrs.Attribute[Any]", value: Any) -> None:
-    values = value if isinstance(value, tuple) else (value,)
-    if not values or (any(one is None for one in values) and (values is value or field.default is not None)):
+def _amount(instance: object, field: "attrs.Attribute[Any]", value: Amount | None) -> None:
+    if value == ():
         raise InputError("must be a number, or a list with a number for each year.", field.name)
-    for one in values:
+    for one in value if isinstance(value, tuple) else [value]:
         number(at_least=0)(instance, field, one)
 
 
@@ -47,12 +39,21 @@ class LifeExtensionCost(CostModel):
     """
 
     discount_rate: float = attrs.field(validator=number(at_least=0, below=1))
-    failure_cost: Amount = attrs.field(converter=_as_amount, validator=_amount)
-    fixed_om: Amount = attrs.field(default=0.0, converter=_as_amount, validator=_amount)
+    failure_cost: Amount = attrs.field(converter=as_declared, validator=_amount)
+    fixed_om: Amount = attrs.field(default=0.0, converter=as_declared, validator=_amount)
     irr: float | None = attrs.field(default=None, validator=number(at_least=-0.5, at_most=1))
-    income: Amount | None = attrs.field(default=None, converter=_as_amount, validator=_amount)
-    variable_om: Amount | None = attrs.field(default=None, converter=_as_amount, validator=_amount)
-    investment: Amount | None = attrs.field(default=None, converter=_as_amount, validator=_amount)
+    income: Amount | None = attrs.field(default=None, converter=as_declared, validator=_amount)
+    variable_om: Amount | None = attrs.field(default=None, converter=as_declared, validator=_amount)
+    investment: Amount | None = attrs.field(default=None, converter=as_declared, validator=_amount)
+
+    @classmethod
+    def build(cls, spec: Any) -> Self:
+        if not isinstance(cost := CostModel.build(spec), cls):
+            raise InputError(
+                f"{cost.registered_name} values a new design, and has no investment in further years to weigh against "
+                'their income. Use "life-extension", or a subclass of it.'
+            )
+        return cost
 
     def __attrs_post_init__(self) -> None:
         choice = "Give `irr` for costs in annual profits, or `income` and `investment` for costs in money."

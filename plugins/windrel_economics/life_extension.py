@@ -7,23 +7,13 @@ import attrs
 import numpy as np
 
 import windrel
-from windrel import AnalysisError, Array, Assessment, Context, DesignCase, InputError, Lifetime, number
+from windrel import AnalysisError, Array, Assessment, Context, DesignCase, InputError, Lifetime, Verdict, number
 from windrel_economics.break_even import Point, break_even
 from windrel_economics.extension_answer import LifeExtensionAnswer
 from windrel_economics.extension_cost import RATES, LifeExtensionCost
 
 _OLDEST = 1000
 _USUAL_RANGE = 20
-
-
-def _as_cost(spec: Any) -> LifeExtensionCost:
-    with windrel.within("cost"):
-        if not isinstance(cost := windrel.CostModel.build(spec), LifeExtensionCost):
-            raise InputError(
-                f"{cost.registered_name} values a new design, and has no investment in further years to weigh against "
-                'their income. Use "life-extension", or a subclass of it.'
-            )
-        return cost
 
 
 @attrs.frozen(kw_only=True)
@@ -37,11 +27,12 @@ class LifeExtension(windrel.CaseAnalysis):
 
     age: int = attrs.field(validator=number(at_least=0, below=_OLDEST, whole=True))
     extension: int = attrs.field(validator=number(at_least=1, whole=True))
-    cost: LifeExtensionCost = attrs.field(converter=_as_cost)
+    cost: LifeExtensionCost = attrs.field(converter=windrel.as_declared)
     parameter: str | None = None
 
     def __attrs_post_init__(self) -> None:
-        end, own = self.age + self.extension, self.problem(self.subject)
+        end = self.age + self.extension
+        own = self.problem(self.subject)
         if end > _OLDEST:
             raise InputError(f"goes past the age of {_OLDEST} years.", "extension")
         if self.years is not None and self.years < end:
@@ -63,9 +54,10 @@ class LifeExtension(windrel.CaseAnalysis):
     def answer(self, context: Context) -> LifeExtensionAnswer:
         planned = self._until(self.age + self.extension)
         found, lifetime = planned._trusted(self.subject, context)
-        whole, range_doubts = self._whole(lifetime, context)
+        whole, on_range = self._whole(lifetime, context)
         lengths = tuple(self._length(found, whole, years) for years in range(1, whole.years - self.age + 1))
-        asked, failing = lengths[self.extension - 1], lifetime.first_failure_pf[self.age :]
+        asked = lengths[self.extension - 1]
+        failing = lifetime.first_failure_pf[self.age :]
         chosen = _chosen(lengths, found.target_beta is not None)
         ends = f"At the end of the range looked at, age {whole.years}. A longer range may give more."
         notes = {name: ends for name, years in chosen.items() if years == len(lengths)}
@@ -74,10 +66,11 @@ class LifeExtension(windrel.CaseAnalysis):
         riskless, notes["irr_without_risk"] = self._irr(0 * failing)
         try:
             minimum, notes["minimum_beta"] = planned._minimum(found, context)
-            doubts = [f"At the minimum β: {w}" for w in minimum.warnings if w not in found.warnings] if minimum else []
+            there = minimum.warnings if minimum else ()
+            warnings = [f"At the minimum β: {warning}" for warning in there if warning not in found.warnings]
         except AnalysisError as error:
             minimum, notes["minimum_beta"] = None, f"The search over {self._parameter} failed. {error}"
-            doubts = [f"No minimum β was found. {notes['minimum_beta']}"]
+            warnings = [f"No minimum β was found. {notes['minimum_beta']}"]
         return LifeExtensionAnswer(
             age=self.age,
             extension=self.extension,
@@ -102,8 +95,8 @@ class LifeExtension(windrel.CaseAnalysis):
             lengths=lengths,
             lifetime=whole,
             passed=found.passed,
-            conclusive=found.target_beta is None or found.passed is not None,
-            warnings=tuple(dict.fromkeys((*found.warnings, *_close_call(found), *range_doubts, *doubts))),
+            conclusive=found.verdict.conclusive,
+            warnings=(*found.warnings, *found.verdict.warnings, *on_range, *warnings),
         )
 
     @property
@@ -142,17 +135,15 @@ class LifeExtension(windrel.CaseAnalysis):
         ), found.warnings
 
     def _length(self, found: Assessment, whole: Lifetime, years: int) -> dict[str, Any]:
-        end, limits = self.age + years, whole.annual_pf_interval
-        life = attrs.evolve(
-            whole, annual_pf=whole.annual_pf[:end], annual_pf_interval=None if limits is None else limits[:, :end]
-        )
-        held = attrs.evolve(
-            found, beta=life.beta_on(self.target_on), beta_interval=life.beta_interval_on(self.target_on)
-        )
+        end = self.age + years
+        limits = whole.annual_pf_interval
+        limits = None if limits is None else limits[:, :end]
+        life = attrs.evolve(whole, annual_pf=whole.annual_pf[:end], annual_pf_interval=limits)
+        held = Verdict.of(life, found.target_beta, self.target_on)
         parts = self.cost.parts(0.0, life)  # the design is built and paid for
         return {
             "extension": years,
-            "npv": sum(parts.values()),
+            "npv": self.cost.value(0.0, life),
             "npv_without_risk": float(self.cost.npv(np.zeros(years))),
             "parts": parts,
             "beta": held.beta,
@@ -199,10 +190,3 @@ def _chosen(lengths: Sequence[dict[str, Any]], has_target: bool) -> dict[str, in
         "longest_extension": longest if has_target else None,
         "best_allowed_extension": int(np.argmax(values[: longest + 1])) if has_target else None,
     }
-
-
-def _close_call(found: Assessment) -> list[str]:
-    low, high = found.beta_interval or (0.0, 0.0)
-    if found.target_beta is not None and low < found.target_beta < high and high - low > 1e-3:
-        return [f"The target {found.target_beta:.3g} is within the interval of β, so the verdict is uncertain."]
-    return []

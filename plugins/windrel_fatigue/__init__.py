@@ -2,6 +2,8 @@
 
 import windrel
 from windrel_fatigue.cracks import CalibrateCrack, CrackGrowth, DnvPod, Inspection, InspectionCosts, PlanInspections
+from windrel_fatigue.cracks.calibration import CalibrationAnswer
+from windrel_fatigue.cracks.planning import Plan, PlanAnswer
 from windrel_fatigue.sn.curves import BilinearCurve, LinearCurve, SnCurve
 from windrel_fatigue.sn.dlc12 import Dlc12
 from windrel_fatigue.sn.fitted import FittedCurve
@@ -15,29 +17,11 @@ from windrel_fatigue.sn.turbulent import TurbulentStress
 from windrel_fatigue.sn.wake import Wake
 
 __all__ = [
-    "BilinearCurve",
-    "Branch",
-    "CalibrateCrack",
-    "CrackGrowth",
-    "Dlc12",
-    "DnvCurve",
-    "DnvPod",
-    "EurocodeCurve",
-    "FittedCurve",
-    "Goodman",
-    "Histogram",
-    "Inspection",
-    "InspectionCosts",
-    "LinearCurve",
-    "Miner",
-    "PlanInspections",
-    "SimulatedStress",
-    "SnCurve",
-    "Spectrum",
-    "StressRanges",
-    "TurbulentStress",
-    "Wake",
-]
+    "BilinearCurve", "Branch", "CalibrateCrack", "CalibrationAnswer", "CrackGrowth", "Dlc12", "DnvCurve", "DnvPod",
+    "EurocodeCurve", "FittedCurve", "Goodman", "Histogram", "Inspection", "InspectionCosts", "LinearCurve", "Miner",
+    "Plan", "PlanAnswer", "PlanInspections", "SimulatedStress", "SnCurve", "Spectrum", "StressRanges",
+    "TurbulentStress", "Wake",
+]  # fmt: skip
 
 
 @windrel.hookimpl

@@ -14,23 +14,9 @@ from windrel_iec.ultimate import UltimateCase
 from windrel_iec.wind import NormalTurbulence, WindConditions
 
 __all__ = [
-    "AnnualMaximum",
-    "Dlc11",
-    "Dlc13",
-    "Dlc23",
-    "Dlc61",
-    "Dlc61Typhoon",
-    "Event",
-    "Gravity",
-    "IecTarget",
-    "InverseForm",
-    "InverseFormAnswer",
-    "NormalTurbulence",
-    "OperatingGust",
-    "SimulatedResponse",
-    "UltimateCase",
-    "WindConditions",
-]
+    "AnnualMaximum", "Dlc11", "Dlc13", "Dlc23", "Dlc61", "Dlc61Typhoon", "Event", "Gravity", "IecTarget", "InverseForm",
+    "InverseFormAnswer", "NormalTurbulence", "OperatingGust", "SimulatedResponse", "UltimateCase", "WindConditions",
+]  # fmt: skip
 
 
 @windrel.hookimpl

@@ -3,27 +3,14 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
 import scipy
 
-from windrel import (
-    Array,
-    Figure,
-    InputError,
-    InvertedVariable,
-    Normal,
-    RandomVariable,
-    Truncated,
-    Wrapper,
-    normal_score,
-    number,
-)
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+import windrel
+from windrel import Array, Axes, Figure, InputError, Normal, RandomVariable, Truncated, Wrapper, normal_score, number
 
 
 @attrs.frozen(kw_only=True)
@@ -37,9 +24,8 @@ class AnnualMaximum(Wrapper):
     rate: float = attrs.field(validator=number(above=0))
 
     def to_normal(self, x: Array) -> Array:
-        return np.where(
-            x < 0, -np.inf, scipy.special.ndtri_exp(-self.rate * scipy.special.ndtr(-self.variable.to_normal(x)))
-        )
+        exceedance = scipy.special.ndtr(-self.variable.to_normal(x))
+        return np.where(x < 0, -np.inf, scipy.special.ndtri_exp(-self.rate * exceedance))
 
     def from_normal(self, u: Array) -> Array:
         exceedance = -scipy.special.log_ndtr(u) / self.rate
@@ -48,7 +34,7 @@ class AnnualMaximum(Wrapper):
 
 
 @attrs.frozen(kw_only=True)
-class Aggregated(InvertedVariable):
+class Aggregated(windrel.InvertedVariable):
     """The load of an event at a random time: ∫∫ P(response ≤ x | V, sigma) f(sigma | V) f(V) (eq. 16 of the paper)."""
 
     response: RandomVariable
@@ -79,9 +65,8 @@ class Aggregated(InvertedVariable):
         weights = self._nodes[1].ravel()
         u = self._laws.to_normal(x[..., None] + 0 * weights)
         if np.isnan(u).any():
-            raise InputError(
-                "is undefined at some wind speeds or turbulences. Is its scatter always positive?", "response"
-            )
+            message = "is undefined at some wind speeds or turbulences. Is its scatter always positive?"
+            raise InputError(message, "response")
         return normal_score(scipy.special.ndtr(u) @ weights, scipy.special.ndtr(-u) @ weights)
 
     def typical(self) -> tuple[float, float]:
@@ -113,7 +98,7 @@ class Aggregated(InvertedVariable):
         return {"event_mean": self.mean, "event_std": self.std, "fitted_tail": self.fitted_tail.parameters}
 
     def figures(self) -> list[Figure]:
-        def draw(ax: "Axes") -> None:
+        def draw(ax: Axes) -> None:
             loads = self.from_normal(np.linspace(-2, 5, 200))
             ax.semilogy(loads, self.sf(loads), label="aggregated")
             ax.semilogy(loads, self.fitted_tail.sf(loads), "--", label="normal, fitted to the tail")

@@ -2,33 +2,24 @@
 
 from collections import deque
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 import numpy as np
 
 import windrel
-from windrel import Context, Figure, InputError, Problem, RandomVariable, Table, Truncated, number, one_of
+from windrel import Context, Figure, InputError, Problem, RandomVariable, Table, Truncated, as_declared, number
 from windrel_iec.event_loads import Aggregated, AnnualMaximum
 from windrel_iec.inverse_form import InverseForm, exceedance_probability
+from windrel_iec.quantities import Quantity
 from windrel_iec.response import SimulatedResponse
-from windrel_iec.ultimate import Quantity, UltimateCase
-from windrel_iec.wind import WindConditions, as_conditions
+from windrel_iec.ultimate import UltimateCase
+from windrel_iec.wind import WindConditions
 from windrel_loads import FromRuns
 from windrel_solvers import failure_samples
 
 _LOAD_FACTORS = {"gust": 1.1, "ntm": 1.35, "inverse-form": 1.35}
 _recent: deque[tuple[Aggregated, tuple[object, ...]]] = deque(maxlen=8)
-
-
-def _as_random(spec: Any) -> RandomVariable | None:
-    if callable(spec) and not isinstance(spec, RandomVariable):
-        return windrel.Conditional(variable=spec)
-    return None if spec is None else windrel.as_random(spec)
-
-
-def _as_runs(spec: Any) -> FromRuns | None:
-    return FromRuns(**spec) if isinstance(spec, dict) else spec
 
 
 @attrs.frozen(kw_only=True)
@@ -48,16 +39,16 @@ class Event(UltimateCase):
     """
 
     rate: float = attrs.field(validator=number(above=0))
-    approach: str = attrs.field(default="C", validator=one_of("A", "B", "C"))
-    response: RandomVariable | None = attrs.field(default=None, converter=_as_random)
-    conditions: WindConditions = attrs.field(factory=WindConditions, converter=as_conditions)
-    wind_speed: RandomVariable | None = attrs.field(default=None, converter=_as_random)
-    turbulence: RandomVariable | None = attrs.field(default=None, converter=_as_random)
-    wind_range: tuple[float, float] = (3.0, 25.0)
+    approach: Literal["A", "B", "C"] = "C"
+    response: RandomVariable | None = attrs.field(default=None, converter=as_declared)
+    conditions: WindConditions = attrs.field(factory=WindConditions, converter=as_declared)
+    wind_speed: RandomVariable | None = attrs.field(default=None, converter=as_declared)
+    turbulence: RandomVariable | None = attrs.field(default=None, converter=as_declared)
+    wind_range: tuple[float, float] = attrs.field(default=(3.0, 25.0), converter=as_declared)
     fit_tail: bool = False
-    design: str = attrs.field(default="inverse-form", validator=one_of(*_LOAD_FACTORS))
+    design: Literal["gust", "ntm", "inverse-form"] = "inverse-form"
     return_period: float = attrs.field(default=50.0, validator=number(above=0))
-    gust_runs: FromRuns | None = attrs.field(default=None, converter=_as_runs)
+    gust_runs: FromRuns | None = attrs.field(default=None, converter=as_declared)
 
     def __attrs_post_init__(self) -> None:
         if (self.response is None) == (self.load is None) and "F" not in self.variables:
@@ -69,9 +60,8 @@ class Event(UltimateCase):
         if self.fit_tail and (self.response is None or self.approach == "B"):
             raise InputError("needs a `response`, and the approach A or C.", "fit_tail")
         if (self.gust_runs is not None) != (self.design == "gust" and self.characteristic_load is None):
-            raise InputError(
-                'design = "gust" takes `gust_runs` or a `characteristic_load`, and the others no gust runs.'
-            )
+            message = 'design = "gust" takes `gust_runs` or a `characteristic_load`, and the others no gust runs.'
+            raise InputError(message)
         super().__attrs_post_init__()
 
     @cached_property
@@ -81,9 +71,8 @@ class Event(UltimateCase):
             return None
         lower, upper = self.wind_range
         wind_speed = Truncated(variable=self.wind_speed or self.conditions.wind_speed, lower=lower, upper=upper)
-        made = Aggregated(
-            response=self.response, wind_speed=wind_speed, turbulence=self.turbulence or self.conditions.turbulence
-        )
+        turbulence = self.turbulence or self.conditions.turbulence
+        made = Aggregated(response=self.response, wind_speed=wind_speed, turbulence=turbulence)
         # A search makes many variants of one case. They share the aggregation, whose table is slow to make.
         same = (self.response, self.wind_speed, self.turbulence)
         for known, parts in list(_recent):
@@ -99,9 +88,7 @@ class Event(UltimateCase):
     def _default_load(self) -> Quantity:
         return self.own_load()  # the response is physical, so `characteristic_load` enters only the design equation
 
-    @property
-    def generic_load(self) -> bool:
-        return False
+    generic_load = False
 
     def own_gamma_f(self) -> float:
         return _LOAD_FACTORS[self.design]
@@ -119,13 +106,17 @@ class Event(UltimateCase):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        doubts = [*super().warnings, *self._characteristic_load[1], *(self.response.warnings if self.response else ())]
+        warnings = [
+            *super().warnings,
+            *self._characteristic_load[1],
+            *(self.response.warnings if self.response else ()),
+        ]
         if self.approach != "C" and self.rate > 1:
-            doubts.append(
+            warnings.append(
                 f"Approach {self.approach} takes a year's events as independent, though they strike one structure. At "
                 f"{self.rate:g} events a year that is too cautious: use approach C."
             )
-        return tuple(doubts)
+        return tuple(warnings)
 
     def details(self) -> dict[str, Any]:
         bins = {"bins": self._contributions} if self._contributions else {}
@@ -171,21 +162,18 @@ class Event(UltimateCase):
         if self.aggregated is None:
             return float(self._event_load.isf(probability)), ()
         site = self.aggregated
-        sigma = windrel.Conditional(
-            variable=lambda V: site.turbulence.given(dict.fromkeys(site.turbulence.depends_on, V))
-        )
+        parents = site.turbulence.depends_on
+        sigma = windrel.Conditional(variable=lambda V: site.turbulence.given(dict.fromkeys(parents, V)))
         variables = {"V": site.wind_speed, "sigma": sigma, "M": site.response}
         search = InverseForm(variables=variables, response="M", rate=self.rate, return_period=self.return_period)
         found = search.answer(Context())
-        return found.response, tuple(doubt for doubt in found.warnings if not doubt.startswith("M: "))
+        return found.response, tuple(warning for warning in found.warnings if not warning.startswith("M: "))
 
     def _normal_turbulence_load(self) -> tuple[float, tuple[str, ...]]:
         if self.response is None:
             raise InputError('"ntm" needs the `response` at each wind speed, or a `characteristic_load`.', "design")
-        simulated = isinstance(self.response, SimulatedResponse)
-        speeds = (
-            self.response.speeds if isinstance(self.response, SimulatedResponse) else np.linspace(*self.wind_range, 111)
-        )
+        simulated = self.response if isinstance(self.response, SimulatedResponse) else None
+        speeds = simulated.speeds if simulated else np.linspace(*self.wind_range, 111)
         loads = []
         for wind in map(float, speeds):
             sigma = self.conditions.normal_turbulence(wind)
@@ -193,8 +181,8 @@ class Event(UltimateCase):
                 sigma = float(self.turbulence.given(dict.fromkeys(self.turbulence.depends_on, wind)).ppf(0.9))
             law = self.response.given(point := {"V": wind, "sigma": sigma})
             loads.append((law.mean + 3 * law.std, self.response.outside(point) if simulated else ()))
-        load, doubts = max(loads)
-        return load, tuple(f"The normal turbulence load is extrapolated: {doubt}" for doubt in doubts)
+        load, warnings = max(loads)
+        return load, tuple(f"The normal turbulence load is extrapolated: {warning}" for warning in warnings)
 
     @cached_property
     def _contributions(self) -> list[dict[str, float]]:
@@ -206,9 +194,8 @@ class Event(UltimateCase):
         if not len(u):
             return []
         loads = problem.joint.from_normal(u)["F"]
-        return self.aggregated.bins(
-            np.quantile(loads, (np.arange(100) + 0.5) / 100, weights=weights, method="inverted_cdf")
-        )
+        percentiles = np.quantile(loads, (np.arange(100) + 0.5) / 100, weights=weights, method="inverted_cdf")
+        return self.aggregated.bins(percentiles)
 
 
 @attrs.frozen(kw_only=True)

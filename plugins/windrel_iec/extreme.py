@@ -5,7 +5,8 @@ from typing import ClassVar
 import attrs
 
 from windrel import Gumbel, InputError, Normal, number
-from windrel_iec.ultimate import Quantity, UltimateCase, model_uncertainties
+from windrel_iec.quantities import Quantity
+from windrel_iec.ultimate import UltimateCase, model_uncertainties
 
 _GRAVITY_FACTOR = 1.1
 
@@ -30,8 +31,8 @@ class _WindCase(UltimateCase):
         if self.gravity_share and self.gamma_f is not None:
             return (*super().warnings, "gravity_share has no effect, since gamma_f is given.")
         if self.gravity_share:
-            doubt = "The rule by which gravity_share lowers gamma_f was not checked against the standard's text."
-            return (*super().warnings, f"{doubt} Confirm it, and give the factor as gamma_f.")
+            warning = "The rule by which gravity_share lowers gamma_f was not checked against the standard's text."
+            return (*super().warnings, f"{warning} Confirm it, and give the factor as gamma_f.")
         return super().warnings
 
 

@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 import typer
 
-from windrel import InputError, Table, number, print_table, whole_file
-from windrel_iec.wind import WindConditions, as_conditions
+from windrel import InputError, Table, as_declared, number, print_table, whole_file
+from windrel_iec.wind import WindConditions
 
 DURATION = 10.5
 _SHEAR = 0.2
@@ -26,7 +26,7 @@ class OperatingGust:
     wind: float = attrs.field(validator=number(above=0))
     diameter: float = attrs.field(validator=number(above=0))
     hub_height: float = attrs.field(validator=number(above=0))
-    conditions: WindConditions = attrs.field(factory=WindConditions, converter=as_conditions)
+    conditions: WindConditions = attrs.field(factory=WindConditions, converter=as_declared)
 
     def __attrs_post_init__(self) -> None:
         if not self.magnitude > 0:
@@ -82,7 +82,7 @@ def write_gust(
     start: Annotated[float, typer.Option(help="When the gust starts, in s.")] = 60.0,
 ) -> None:
     """Write the extreme operating gust as an OpenFAST uniform wind file."""
-    conditions = WindConditions(turbine_class=turbine_class, turbulence_category=turbulence_category)
+    conditions = {"turbine_class": turbine_class, "turbulence_category": turbulence_category}
     made = OperatingGust(wind=wind, diameter=diameter, hub_height=hub_height, conditions=conditions)
     made.write(file, start=start)
     rows = [[name, start + moment] for name, moment in made.grid_loss_times.items()]

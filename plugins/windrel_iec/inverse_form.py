@@ -3,17 +3,13 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 import scipy
 
 import windrel
-from windrel import AnalysisError, Array, Figure, InputError, LimitState, RandomVariable, Table, number
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from windrel import AnalysisError, Array, Axes, Figure, InputError, LimitState, Table, as_declared, number
 
 
 def exceedance_probability(rate: float, return_period: float) -> float:
@@ -43,7 +39,7 @@ class InverseFormAnswer(windrel.Answer):
     def figures(self) -> list[Figure]:
         names = list(self.contour)[:2]
 
-        def draw(ax: "Axes") -> None:
+        def draw(ax: Axes) -> None:
             ax.plot(*(self.contour[name] for name in names), "-" if len(self.contour) == 2 else ".", label="contour")
             if self.point:
                 ax.plot(*(self.point[name] for name in names), "k*", markersize=12, label="largest response")
@@ -51,11 +47,6 @@ class InverseFormAnswer(windrel.Answer):
             ax.legend()
 
         return [Figure(name="contour", title="Environmental contour", draw=draw)] if len(names) == 2 else []
-
-
-def _as_response(spec: Any) -> LimitState | None:
-    with windrel.within("response"):
-        return None if spec is None else LimitState.build(spec)
 
 
 @attrs.frozen(kw_only=True)
@@ -66,9 +57,9 @@ class InverseForm(windrel.Analysis):
     events a year, or independent states: 52596 for ten-minute periods. `points` is the size of the contour.
     """
 
-    variables: Mapping[str, RandomVariable | float] = attrs.field(converter=windrel.as_variables)
+    variables: Mapping[str, windrel.RandomVariable | float] = attrs.field(converter=windrel.as_variables)
     correlation: tuple[tuple[str, str, float], ...] = ()
-    response: LimitState | None = attrs.field(default=None, converter=_as_response)
+    response: LimitState | None = attrs.field(default=None, converter=as_declared)
     rate: float = attrs.field(validator=number(above=0))
     return_period: float = attrs.field(default=50.0, validator=number(above=0))
     points: int = attrs.field(default=360, validator=number(at_least=4, at_most=100_000, whole=True))
@@ -93,8 +84,8 @@ class InverseForm(windrel.Analysis):
         if self.response is not None:
             response, u = _largest(windrel.Evaluator(self._problem, context), beta, context)
             point = {name: float(x[0]) for name, x in joint.from_normal(u[None]).items()}
-            doubts = [doubt for variable in joint.random.values() for doubt in variable.outside(point)]
-            warnings += [f"The inverse FORM point is extrapolated: {doubt}" for doubt in doubts]
+            found = [warning for variable in joint.random.values() for warning in variable.outside(point)]
+            warnings += [f"The inverse FORM point is extrapolated: {warning}" for warning in found]
             warnings += self.response.warnings(point)
         return InverseFormAnswer(
             beta=beta,

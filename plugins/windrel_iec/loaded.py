@@ -1,83 +1,48 @@
 """A component's limit state under a load case's load model and model uncertainties."""
 
-import math
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any
 
 import attrs
 
-from windrel import Array, InputError, LimitState
+from windrel import InputError, LimitStateWrapper, Product
+from windrel_iec import first_release
 
 RESISTANCE_FACTOR = "X_R"
 
 
 @attrs.frozen(kw_only=True)
-class Loaded(LimitState):
+class Loaded(LimitStateWrapper):
     """`component`, with its load input set to the product of `loading`, and its resistance scaled by `resisting`.
 
     The scale goes on the component's X_R if it has one, and otherwise divides the load.
     """
 
-    component: LimitState
     loading: tuple[str, ...]
     resisting: tuple[str, ...]
+    substitutions: Mapping[str, Product] = attrs.field(init=False)
 
     def __attrs_post_init__(self) -> None:
-        if self.component.load_input not in self.component.inputs:
-            message = f"must take the case's load as its input {self.component.load_input}, which it does not have."
-            raise InputError(message, "limit_state")
+        load = self.component.load_input
+        if load not in self.component.inputs:
+            raise InputError(f"must take the case's load as its input {load}, which it does not have.", "limit_state")
         for name in (*self.component.inputs, *self.component.optional_inputs):
-            if name != self.component.load_input and name in (*self.loading, *self.resisting):
-                raise InputError(
-                    f"has an input {name}, but the case applies its own. Rename or drop it.", "limit_state"
-                )
-
-    @cached_property
-    def inputs(self) -> tuple[str, ...]:
-        own = [name for name in self.component.inputs if name != self.component.load_input]
-        return tuple(dict.fromkeys((*own, *self.resisting, *self.loading)))
-
-    @property
-    def optional_inputs(self) -> tuple[str, ...]:
-        return self.component.optional_inputs
-
-    @property
-    def vectorized(self) -> bool:
-        return self.component.vectorized
-
-    @property
-    def thread_safe(self) -> bool:
-        return self.component.thread_safe
-
-    @property
-    def redundant(self) -> bool:
-        return self.component.redundant
-
-    @property
-    def equation(self) -> str:
-        load, scale = " · ".join(self.loading), " · ".join(self.resisting)
-        how = f"X_R is multiplied by {scale}" if self._has_factor else f"divided by {scale}"
-        return f"{self.component.equation}\n\nHere {self.component.load_input} = {load}, and {how}."
-
-    def margin(self, x: Mapping[str, Array]) -> Array:
-        return self.component.margin(self._own(x))
-
-    def modes(self, x: Mapping[str, Array]) -> Mapping[str, Array]:
-        return self.component.modes(self._own(x))
-
-    def warnings(self, x: Mapping[str, float]) -> tuple[str, ...]:
-        return self.component.warnings(self._own(x))
-
-    @property
-    def _has_factor(self) -> bool:
-        return RESISTANCE_FACTOR in self.component.inputs
-
-    def _own(self, x: Mapping[str, Any]) -> dict[str, Any]:
-        return self.under(x, math.prod(x[name] for name in self.loading), math.prod(x[name] for name in self.resisting))
+            if name != load and name in (*self.loading, *self.resisting):
+                message = f"has an input {name}, but the case applies its own. Rename or drop it."
+                raise InputError(message, "limit_state")
+        powers = dict.fromkeys(self.loading, 1.0)
+        if RESISTANCE_FACTOR in self.component.inputs:
+            scale = Product(powers=dict.fromkeys((RESISTANCE_FACTOR, *self.resisting), 1.0))
+            substitutions = {RESISTANCE_FACTOR: scale, load: Product(powers=powers)}
+        else:
+            substitutions = {load: Product(powers=powers | dict.fromkeys(self.resisting, -1.0))}
+        object.__setattr__(self, "substitutions", substitutions)
 
     def under(self, x: Mapping[str, Any], load: Any, scale: Any) -> dict[str, Any]:
         """The component's inputs under this load, with its resistance times `scale`."""
-        if self._has_factor:
+        if RESISTANCE_FACTOR in self.substitutions:
             return {**x, self.component.load_input: load, RESISTANCE_FACTOR: x[RESISTANCE_FACTOR] * scale}
         return {**x, self.component.load_input: load / scale}
+
+    def _as_first_released(self) -> tuple[type, dict[str, Any]]:
+        return first_release.Loaded, {"component": self.component, "loading": self.loading, "resisting": self.resisting}

@@ -3,17 +3,14 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 import scipy
 
-from windrel import Array, DependentVariable, Figure, InputError, Normal, RandomVariable, Table
+from windrel import Array, Axes, DependentVariable, Figure, InputError, Normal, RandomVariable, Table, as_declared
 from windrel_loads import FromRuns, Runs, members
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _FEWEST_RUNS = 6
 _ENOUGH_RUNS = 12
@@ -44,16 +41,14 @@ class SimulatedResponse(FromRuns, DependentVariable):
     """
 
     wind_std: str | None = None
-    bins: tuple[float, ...] = attrs.field(default=(), converter=tuple)
+    bins: tuple[float, ...] = attrs.field(default=(), converter=as_declared)
 
     def __attrs_post_init__(self) -> None:
         if self.wind is None:
             raise InputError("name the wind speed's column or channel in `wind`.")
         self._fits  # noqa: B018 - fitting checks the runs
 
-    @property
-    def depends_on(self) -> tuple[str, ...]:
-        return ("V", "sigma")
+    depends_on = ("V", "sigma")
 
     @property
     def speeds(self) -> Array:
@@ -72,9 +67,8 @@ class SimulatedResponse(FromRuns, DependentVariable):
         if not first - 0.5 <= wind <= last + 0.5:
             return (f"V = {wind:.3g} m/s lies outside the simulated {first:.3g} to {last:.3g} m/s.",)
         if sigma < 0.95 * low or sigma > 1.05 * high:
-            return (
-                f"sigma = {sigma:.3g} m/s lies outside the {low:.3g} to {high:.3g} m/s simulated at V = {wind:.3g}.",
-            )
+            simulated = f"{low:.3g} to {high:.3g} m/s simulated at V = {wind:.3g}"
+            return (f"sigma = {sigma:.3g} m/s lies outside the {simulated}.",)
         return ()
 
     @property
@@ -94,7 +88,7 @@ class SimulatedResponse(FromRuns, DependentVariable):
         return [Table(title="the response to one event", columns=columns, rows=[fit[:6] for fit in self._fits])]
 
     def figures(self) -> list[Figure]:
-        def draw(ax: "Axes") -> None:
+        def draw(ax: Axes) -> None:
             known = np.isfinite(self._runs.turbulence).all()
             dots = ax.scatter(self._runs.wind, self._runs.largest, 6, self._runs.turbulence if known else None)
             ax.set(xlabel="mean wind speed [m/s]", ylabel=self.maximum or self.minimum)

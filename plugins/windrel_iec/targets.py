@@ -1,8 +1,10 @@
 """The target reliability of IEC 61400-1."""
 
+from typing import Literal
+
 import attrs
 
-from windrel import Target, one_of
+from windrel import Target
 
 _TARGETS = {1: 2.9, 2: 3.3, 3: 3.9}
 
@@ -11,7 +13,7 @@ _TARGETS = {1: 2.9, 2: 3.3, 3: 3.9}
 class IecTarget(Target):
     """The annual target of IEC 61400-1, annex K: 3.3 for component class 2; 2.9 and 3.9, unconfirmed, for 1 and 3."""
 
-    component_class: int = attrs.field(default=2, validator=one_of(*_TARGETS))
+    component_class: Literal[1, 2, 3] = 2
 
     @property
     def beta(self) -> float:

@@ -3,34 +3,25 @@
 import math
 from abc import abstractmethod
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import attrs
 
-from windrel import (
-    DesignCase,
-    InputError,
-    LimitState,
-    Lognormal,
-    Problem,
-    RandomVariable,
-    Target,
-    as_variable,
-    as_variables,
-    number,
-    one_of,
-    within,
-)
+import windrel
+from windrel import InputError, Lognormal, Problem, RandomVariable, Target, as_declared, as_variables, number
 from windrel_iec.component_design import ComponentDesign
 from windrel_iec.loaded import RESISTANCE_FACTOR, Loaded
 from windrel_iec.quantities import Quantity, characteristic, is_conditional, scaled, value_of
 from windrel_iec.targets import IecTarget
 
-__all__ = ["CONSEQUENCE_FACTORS", "Quantity", "UltimateCase", "model_uncertainties"]
-
 # By component class, from Nielsen et al. 2023.
 CONSEQUENCE_FACTORS = {1: 0.9, 2: 1.0, 3: 1.2}
 _STRENGTH_COV = {"steel": 0.05, "frp": 0.10}
+_GENERIC_DESIGN = "    design equation:  z · Rk / gamma_m = gamma_n · gamma_f · Fk"
+_COMPONENT_DESIGN = """\
+    design equation:  the margin is 0 under the load gamma_n · gamma_f · Fk, with X_R = 1 / gamma_m
+
+The strength is then its 5 % quantile. Only the load input gets gamma_f: an axial force or a weight is unfactored."""
 
 
 def model_uncertainties(**covs: float) -> dict[str, Quantity]:
@@ -38,21 +29,12 @@ def model_uncertainties(**covs: float) -> dict[str, Quantity]:
     return {name: Lognormal(mean=1, cov=cov) for name, cov in covs.items()}
 
 
-def _as_quantity(spec: Any) -> Quantity | None:
-    return None if spec is None else as_variable(spec)
-
-
-def _as_limit_state(spec: Any) -> LimitState | None:
-    with within("limit_state"):
-        return None if spec is None else LimitState.build(spec)
-
-
 def _positive() -> Any:
     return attrs.field(default=None, validator=number(above=0))
 
 
 @attrs.frozen(kw_only=True)
-class UltimateCase(DesignCase):
+class UltimateCase(windrel.DesignCase):
     """An ultimate limit state of IEC 61400-1, after Nielsen, Toft and Violato 2023, eq. 1 and 2.
 
         margin:           z · delta · R · X_str − X_site · X_aero · X_dyn · X_mat · X_wind · X_sim · F
@@ -72,17 +54,17 @@ class UltimateCase(DesignCase):
     load_quantile: ClassVar[float | None] = 0.98
     """The quantile of F that is characteristic; None for the mean."""
 
-    material: str = attrs.field(default="steel", validator=one_of(*_STRENGTH_COV))
-    component_class: int = attrs.field(default=2, validator=one_of(*CONSEQUENCE_FACTORS))
+    material: Literal["steel", "frp"] = "steel"
+    component_class: Literal[1, 2, 3] = 2
     gamma_f: float | None = _positive()
     gamma_m: float = attrs.field(default=1.2, validator=number(above=0))
     gamma_n: float | None = _positive()
     z: float | None = _positive()
-    load: Quantity | None = attrs.field(default=None, converter=_as_quantity)
-    resistance: Quantity | None = attrs.field(default=None, converter=_as_quantity)
+    load: Quantity | None = attrs.field(default=None, converter=as_declared)
+    resistance: Quantity | None = attrs.field(default=None, converter=as_declared)
     characteristic_load: float | None = _positive()
     characteristic_resistance: float | None = _positive()
-    limit_state: LimitState | None = attrs.field(default=None, converter=_as_limit_state)
+    limit_state: windrel.LimitState | None = attrs.field(default=None, converter=as_declared)
 
     @abstractmethod
     def own_load(self) -> Quantity:
@@ -126,6 +108,11 @@ class UltimateCase(DesignCase):
         return float(self._target)
 
     @property
+    def equation(self) -> str:
+        own = _GENERIC_DESIGN if self.limit_state is None else _COMPONENT_DESIGN
+        return f"{super().equation}\n\n{own}"
+
+    @property
     def parameter(self) -> str | None:
         return "z" if self.limit_state is None else self.limit_state.parameter
 
@@ -153,9 +140,9 @@ class UltimateCase(DesignCase):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        doubts = list(self._target.warnings) if isinstance(self._target, Target) else []
+        warnings = list(self._target.warnings) if isinstance(self._target, Target) else []
         if not 0.1 < (utilisation := self.utilisation() or 1) < 10:
-            doubts.append(f"The utilisation is {utilisation:.3g}. Check that load and resistance have the same unit.")
+            warnings.append(f"The utilisation is {utilisation:.3g}. Check that load and resistance have the same unit.")
         for field, value, quantity, quantile in (
             ("load", self.characteristic_load, self.effect, self.load_quantile),
             ("resistance", self.characteristic_resistance, self._resistance, 0.05),
@@ -166,11 +153,11 @@ class UltimateCase(DesignCase):
                 and not is_conditional(quantity)
                 and not value / 3 < (own := value_of(quantity, quantile)) < value * 3
             ):
-                doubts.append(
+                warnings.append(
                     f"characteristic_{field} is {value:.4g}, but that of the {field}'s distribution is {own:.4g}. It "
                     f"enters only the design equation: give `{field}` in the same unit."
                 )
-        return tuple(doubts)
+        return tuple(warnings)
 
     @cached_property
     def effect(self) -> Quantity:
@@ -254,7 +241,9 @@ class UltimateCase(DesignCase):
             raise InputError("names no `strength_input`, so give its strength among the variables.", "limit_state")
         variables = {**design.dimension, **design.variables}
         return Problem(
-            limit_state=design.loaded, variables=variables, annual=["F"] * isinstance(self.effect, RandomVariable)
+            limit_state=design.loaded,
+            variables=variables,
+            annual=["F"] if isinstance(self.effect, RandomVariable) else [],
         )
 
     @property

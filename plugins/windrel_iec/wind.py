@@ -1,12 +1,12 @@
 """The wind conditions of IEC 61400-1. Speeds are in m/s at hub height, and lengths in m."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 import numpy as np
 
-from windrel import DependentVariable, InputError, Lognormal, RandomVariable, Weibull, number, one_of
+from windrel import Checked, DependentVariable, InputError, Lognormal, RandomVariable, Weibull, number
 
 _REFERENCE_SPEEDS = {"I": 50.0, "II": 42.5, "III": 37.5}
 _TROPICAL_SPEED = 57.0
@@ -22,7 +22,7 @@ class NormalTurbulence(DependentVariable):
     """
 
     i_ref: float = attrs.field(validator=number(above=0, below=1))
-    edition: int = attrs.field(default=4, validator=one_of(3, 4))
+    edition: Literal[3, 4] = 4
     wind_variable: str = "V"
 
     @property
@@ -37,7 +37,7 @@ class NormalTurbulence(DependentVariable):
 
 
 @attrs.frozen(kw_only=True)
-class WindConditions:
+class WindConditions(Checked):
     """A turbine class and turbulence category, with a site's own values in place of any of theirs.
 
     `v_ref` is the 50-year ten-minute wind speed, `mean_wind` the annual mean, `i_ref` the reference turbulence
@@ -45,14 +45,14 @@ class WindConditions:
     the extreme wind and leaves the mean as it is.
     """
 
-    turbine_class: str = attrs.field(default="I", validator=one_of(*_REFERENCE_SPEEDS))
-    turbulence_category: str = attrs.field(default="A", validator=one_of(*_INTENSITIES))
-    edition: int = attrs.field(default=4, validator=one_of(3, 4))
+    turbine_class: Literal["I", "II", "III"] = "I"
+    turbulence_category: Literal["A+", "A", "B", "C"] = "A"
+    edition: Literal[3, 4] = 4
     tropical: bool = False
     shape: float = attrs.field(default=2.0, validator=number(above=0))
-    _v_ref: float | None = attrs.field(default=None, validator=number(above=0))
-    _mean_wind: float | None = attrs.field(default=None, validator=number(above=0))
-    _i_ref: float | None = attrs.field(default=None, validator=number(above=0, below=1))
+    _v_ref: float | None = attrs.field(default=None, alias="v_ref", validator=number(above=0))
+    _mean_wind: float | None = attrs.field(default=None, alias="mean_wind", validator=number(above=0))
+    _i_ref: float | None = attrs.field(default=None, alias="i_ref", validator=number(above=0, below=1))
 
     @property
     def v_ref(self) -> float:
@@ -92,8 +92,3 @@ class WindConditions:
         if return_period not in (1, 50):
             raise InputError(f"must be 1 or 50 years, not {return_period}.", "return_period")
         return self.v_ref * (0.8 if return_period == 1 else 1) * (1.4 if steady else 1) * np.power(height_ratio, 0.11)
-
-
-def as_conditions(spec: WindConditions | Mapping[str, Any]) -> WindConditions:
-    """The converter of a `conditions` field."""
-    return spec if isinstance(spec, WindConditions) else WindConditions(**spec)

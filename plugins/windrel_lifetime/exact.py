@@ -110,23 +110,16 @@ def _sampled(problem: Problem, results: list[Result], solver: Solver, context: C
         limits = first + [[-1], [1]] * np.hypot((limits - pf) * shares, pf * errors)
         limits /= np.maximum(alive - (np.cumsum(limits - first, axis=1) - (limits - first)), 1e-9)
     if late.any():
-        counted, counted_limits, doubts = histories.count_failures()
-        warnings += doubts
+        counted, counted_limits, found = histories.count_failures()
+        warnings += found
         annual = np.where(late, counted, annual)
         limits = None if limits is None else np.where(late, counted_limits, limits)
     if not problem.time_dependent:  # survival can only be good news, whatever the sampling noise
         annual = np.minimum.accumulate(annual)
-    method, calls = "exact, by sampling", histories.calls
-    return lifetime(
-        problem,
-        results,
-        annual,
-        limits,
-        method,
-        calls=calls,
-        warnings=[*warnings, *histories.warnings],
-        converged=converged,
-    )
+    warnings += histories.warnings
+    method = "exact, by sampling"
+    calls = histories.calls
+    return lifetime(problem, results, annual, limits, method, calls=calls, warnings=warnings, converged=converged)
 
 
 def _rough(first: Array, errors: Array) -> list[str]:

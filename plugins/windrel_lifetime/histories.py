@@ -59,8 +59,8 @@ class Histories:
         limits = np.clip([pf - error, pf + error], 0, 1)
         if not self.problem.time_dependent:  # the true values never rise, so years that seem to are pooled
             pf[known] = scipy.optimize.isotonic_regression(pf[known], weights=before[known], increasing=False).x
-        doubt = f"Next to nothing survives to year {np.argmin(known) + 1}; from then on the annual values are bounds."
-        return pf, limits, [] if known.all() else [doubt]
+        warning = f"Next to nothing survives to year {np.argmin(known) + 1}; from then on the annual values are bounds."
+        return pf, limits, [] if known.all() else [warning]
 
     def _shares(self, problem: Problem, ages: Sequence[int], *, every: bool) -> tuple[Array, Array]:
         """The weighted share of `problem`'s failures that survive each of `ages` in turn, and its error."""

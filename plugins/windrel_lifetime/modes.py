@@ -66,4 +66,5 @@ def find_modes(problem: Problem, ages: Iterable[int], context: Context) -> list[
     sign = 1.0 if frame[:, 0] @ between > 0 else -1.0
     turned = Modes(0, sign, frame, plain.centres @ frame, several, calls)
     # Lines that only graze a mode still count it without bias, but with more scatter.
-    return [turned] * bool((sign * alphas @ frame[:, 0]).min() > _CROSSING) + [plain] * bool(crossing > _GRAZING)
+    found_modes = [turned] if (sign * alphas @ frame[:, 0]).min() > _CROSSING else []
+    return [*found_modes, plain] if crossing > _GRAZING else found_modes

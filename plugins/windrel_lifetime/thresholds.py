@@ -154,9 +154,8 @@ def deterioration(problem: Problem, ages: Sequence[int], context: Context) -> De
         warnings = plausibility(problem, float(masses[np.searchsorted(ages, problem.known_age, side="right") :].sum()))
     pf, error = _annual(found)
     error = np.maximum(error, 1e-4 * pf)  # what the thresholds' tolerance leaves, where all runs agree
-    return Deterioration(
-        pf, error, modes.calls + sampler.g.calls, warnings, modes.several, partial(sampler.lives, proposal)
-    )
+    calls = modes.calls + sampler.g.calls
+    return Deterioration(pf, error, calls, warnings, modes.several, partial(sampler.lives, proposal))
 
 
 def _annual(runs: Array) -> tuple[Array, Array]:

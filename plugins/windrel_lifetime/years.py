@@ -58,12 +58,12 @@ def lifetime(
     upper = (pf if limits is None else limits[1]) * ahead
     if not converged or any(not r.converged and p > 0.1 * pf[age:].max() for r, p in zip(results, upper, strict=True)):
         worst = attrs.evolve(worst, converged=False)  # any year that matters is enough to keep it from a decision
-    doubts = list(warnings)
+    found = list(warnings)
     doubtful = [year for year, r in enumerate(results, 1) if year > age and set(r.warnings) - set(worst.warnings)]
     if doubtful:
         first = " ".join(w for w in results[doubtful[-1] - 1].warnings if w not in worst.warnings)
         others = f" {len(doubtful) - 1} earlier years have warnings too." if doubtful[1:] else ""
-        doubts.append(f"Year {doubtful[-1]}: {first}{others}")
+        found.append(f"Year {doubtful[-1]}: {first}{others}")
     return Lifetime(
         annual_pf=pf * ahead,
         annual_pf_interval=None if limits is None else np.clip(limits, [0 * pf, pf], [pf, 0 * pf + 1]) * ahead,
@@ -72,7 +72,7 @@ def lifetime(
         calls=calls + sum(result.calls for result in {id(result): result for result in results}.values()),
         method=method,
         rho=rho,
-        warnings=tuple(doubts),
+        warnings=tuple(found),
     )
 
 

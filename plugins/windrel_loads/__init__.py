@@ -13,33 +13,15 @@ from windrel_loads.simulation.gtsdf import Gtsdf
 from windrel_loads.simulation.hawc2 import Hawc2
 from windrel_loads.simulation.openfast import OpenFast
 from windrel_loads.statistics import Characteristic, Fitted, ModelUncertainty, characteristic_value
+from windrel_loads.statistics.characteristic import CharacteristicAnswer
 from windrel_loads.tables import DataTable, FromTable, read_table
 
 __all__ = [
-    "Characteristic",
-    "DataTable",
-    "Extrapolated",
-    "Fitted",
-    "FromRuns",
-    "FromTable",
-    "MeasuredTurbulence",
-    "MeasuredWindSpeed",
-    "ModelUncertainty",
-    "Runs",
-    "SeriesFormat",
-    "TimeSeries",
-    "WindClimate",
-    "as_paths",
-    "characteristic_value",
-    "count_cycles",
-    "equivalent_load",
-    "find_files",
-    "members",
-    "read_series",
-    "read_table",
-    "source_files",
-    "wind_climate",
-]
+    "Characteristic", "CharacteristicAnswer", "DataTable", "Extrapolated", "Fitted", "FromRuns", "FromTable",
+    "MeasuredTurbulence", "MeasuredWindSpeed", "ModelUncertainty", "Runs", "SeriesFormat", "TimeSeries", "WindClimate",
+    "as_paths", "characteristic_value", "count_cycles", "equivalent_load", "find_files", "members", "read_series",
+    "read_table", "source_files", "wind_climate",
+]  # fmt: skip
 
 
 @windrel.hookimpl

@@ -4,18 +4,15 @@ import math
 import re
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 import windrel
-from windrel import Array, Figure, InputError, Table, number, one_of
+from windrel import Array, Axes, Figure, InputError, Table, as_declared, number
 from windrel_loads.tables import DataTable, FromTable
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 # Each unit in m/s, and how files spell it.
 _UNITS = {
@@ -121,18 +118,18 @@ def _coverage(times: NDArray[np.datetime64]) -> tuple[float, list[str]]:
     if len(distinct) < 2:
         raise InputError("all rows have the same time stamp.", "time")
     years = len(distinct) * float(np.median(np.diff(distinct).astype(float))) / _YEAR
-    doubts = []
+    warnings = []
     if repeated := len(times) - len(distinct):
-        doubts.append(f"{repeated} rows repeat the time stamp of another. All are used.")
+        warnings.append(f"{repeated} rows repeat the time stamp of another. All are used.")
     shares = np.bincount(distinct.astype("datetime64[M]").astype(int) % 12, minlength=12) / len(distinct)
     if years < 0.9:
-        doubts.append(f"the record is short: {365 * years:.0f} days of data. A climate needs a whole year or more.")
+        warnings.append(f"the record is short: {365 * years:.0f} days of data. A climate needs a whole year or more.")
     elif np.abs(shares - 1 / 12).sum() / 2 > 0.1:
-        doubts.append(
+        warnings.append(
             f"the record is seasonal: calendar months hold from {shares.min():.1%} to {shares.max():.1%} of it, "
             "and not 8.3% each. Use whole years."
         )
-    return years, doubts
+    return years, warnings
 
 
 @attrs.frozen(kw_only=True, slots=False)
@@ -149,15 +146,13 @@ class WindClimate(FromTable, windrel.Presentable):
     wind_std: str | None = None
     turbulence_intensity: str | None = None
     time: str | None = None
-    unit: Literal["m/s", "mph", "km/h", "knots", "ft/s"] | None = attrs.field(default=None, validator=one_of(*_UNITS))
+    unit: Literal["m/s", "mph", "km/h", "knots", "ft/s"] | None = None
     height: float | None = attrs.field(default=None, validator=number(above=0))
     hub_height: float | None = attrs.field(default=None, validator=number(above=0))
     shear: float | None = attrs.field(default=None, validator=number(above=-1, below=1))
     calm: float = attrs.field(default=0.0, validator=number(at_least=0))
-    sentinels: tuple[float, ...] = (99.9, 99.99, 999.0, 999.9, 9999.0)
-    distribution: Literal["lognormal", "weibull"] = attrs.field(
-        default="lognormal", validator=one_of("lognormal", "weibull")
-    )
+    sentinels: tuple[float, ...] = attrs.field(default=(99.9, 99.99, 999.0, 999.9, 9999.0), converter=as_declared)
+    distribution: Literal["lognormal", "weibull"] = "lognormal"
     lowest_speed: float = attrs.field(default=2.5, validator=number(at_least=0))
 
     def __attrs_post_init__(self) -> None:
@@ -200,17 +195,17 @@ class WindClimate(FromTable, windrel.Presentable):
         """The time stamps. Without any, the rows are taken for consecutive ten-minute records."""
         if self.time:
             return table.times(self.time), []
-        doubts = []
+        warnings = []
         for name in table.columns:
             if re.match("date|time", name, re.IGNORECASE):
                 try:
                     times = table.times(name)
                 except InputError as error:
-                    doubts = [f"the rows are taken for consecutive ten-minute records. {error}"]
+                    warnings = [f"the rows are taken for consecutive ten-minute records. {error}"]
                 else:
                     if 2 * len(np.unique(times)) > len(times):  # not dates with the hour in another column
                         return times, []
-        return (600 * np.arange(len(table))).astype("datetime64[s]"), doubts
+        return (600 * np.arange(len(table))).astype("datetime64[s]"), warnings
 
     @cached_property
     def _record(self) -> _Record:
@@ -225,7 +220,7 @@ class WindClimate(FromTable, windrel.Presentable):
         if windy.sum() < _FEWEST or np.ptp(raw[windy]) == 0:
             raise InputError(f"needs {_FEWEST} speeds above calm, not all equal, but has {windy.sum()}.", "wind")
         counts = {"rows": len(raw), "missing": missing.sum(), "sentinels": faulty.sum(), "calms": calm.sum()}
-        times, doubts = self._times(table)
+        times, warnings = self._times(table)
         sigma = np.full(len(raw), np.nan)
         if scatter:
             values = table.numbers(scatter, missing=True)
@@ -235,22 +230,22 @@ class WindClimate(FromTable, windrel.Presentable):
             elif good.any():
                 sigma[good] = values[good] * raw[good] * factor / (100 if np.median(values[good]) > 1 else 1)
             sigma[sigma > _FASTEST / 3] = np.nan
-            doubts += _ceiling(values[~np.isnan(sigma)], scatter)
+            warnings += _ceiling(values[~np.isnan(sigma)], scatter)
             counts["without_turbulence"] = (windy & np.isnan(sigma)).sum()
-        doubts += _ceiling(raw[windy], self.wind)
+        warnings += _ceiling(raw[windy], self.wind)
         years, uneven = _coverage(times[usable])
-        doubts += uneven
+        warnings += uneven
         if not usable.all():
-            doubts.append(
+            warnings.append(
                 f"{(~usable).sum()} of {len(raw)} rows are left out, from row {table.lines[usable.argmin()]} on: "
                 f"{missing.sum()} have no wind speed, and {faulty.sum()} a sentinel or an impossible one."
             )
         if counts.get("without_turbulence", 0) > 0.05 * windy.sum():
-            doubts.append(f"{counts['without_turbulence']} of {windy.sum()} rows with wind have no usable turbulence.")
+            warnings += [f"{counts['without_turbulence']} of {windy.sum()} rows with wind have no usable turbulence."]
         if calm.sum() > 0.05 * usable.sum():
-            doubts.append(f"{calm.sum() / usable.sum():.0%} of the record is calm. Check for an iced or stuck sensor.")
+            warnings += [f"{calm.sum() / usable.sum():.0%} of the record is calm. Check for an iced or stuck sensor."]
         if (mean := factor * raw[usable].mean()) > 13:
-            doubts.append(f"the mean wind speed at the mast is {mean:.1f} m/s, which is rare. Check `unit`.")
+            warnings.append(f"the mean wind speed at the mast is {mean:.1f} m/s, which is rare. Check `unit`.")
         if self.height and self.hub_height and self.shear:
             factor *= (self.hub_height / self.height) ** self.shear
         return _Record(
@@ -260,7 +255,7 @@ class WindClimate(FromTable, windrel.Presentable):
             calm_limit=factor * float(self.calm or raw[windy].min()),
             counts={name: int(count) for name, count in counts.items()},
             years=years,
-            warnings=(*table.warnings, *doubts),
+            warnings=(*table.warnings, *warnings),
         )
 
     @cached_property
@@ -274,20 +269,20 @@ class WindClimate(FromTable, windrel.Presentable):
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Doubts about the record and the fits."""
-        doubts, speed = list(self._record.warnings), self._record.speed
+        warnings, speed = list(self._record.warnings), self._record.speed
         measured, fitted = np.quantile(speed, 0.99), self.wind_speed.ppf(0.99)
         if abs(fitted / measured - 1) > 0.1:
-            doubts.append(f"the Weibull fits poorly: its 99% speed is {fitted:.1f} m/s, not {measured:.1f} m/s.")
+            warnings.append(f"the Weibull fits poorly: its 99% speed is {fitted:.1f} m/s, not {measured:.1f} m/s.")
         if fit := self._turbulence:
             misfit = np.where(fit.counts >= 200, self.turbulence(fit.speeds).ppf(0.9) / fit.quantiles - 1, 0)
             if abs(misfit[worst := np.abs(misfit).argmax()]) > 0.15:
-                doubts.append(
+                warnings.append(
                     f"the turbulence fits poorly: at {fit.speeds[worst]:.0f} m/s its 90% value is off the record's "
                     f"by {misfit[worst]:+.0%}."
                 )
             if fit.speeds[-1] < 14.5:
-                doubts.append(f"the turbulence is extrapolated above {fit.speeds[-1]:.0f} m/s, for want of records.")
-        return tuple(doubts)
+                warnings.append(f"the turbulence is extrapolated above {fit.speeds[-1]:.0f} m/s, for want of records.")
+        return tuple(warnings)
 
     def details(self) -> dict[str, Any]:
         """The fitted parameters, and what became of the rows."""
@@ -318,7 +313,7 @@ class WindClimate(FromTable, windrel.Presentable):
             figures.append(Figure(name="turbulence", title="Turbulence given wind speed", draw=self._draw_turbulence))
         return figures
 
-    def _draw_speed(self, ax: "Axes") -> None:
+    def _draw_speed(self, ax: Axes) -> None:
         top = math.ceil(self._record.speed.max())
         speeds = np.linspace(0.05, top, 200)
         ax.hist(self._record.speed, bins=range(top + 1), density=True, alpha=0.5, label="Measured")
@@ -326,7 +321,7 @@ class WindClimate(FromTable, windrel.Presentable):
         ax.set(xlabel="Wind speed (m/s)", ylabel="Density (s/m)")
         ax.legend()
 
-    def _draw_turbulence(self, ax: "Axes") -> None:
+    def _draw_turbulence(self, ax: Axes) -> None:
         if fit := self._turbulence:
             ax.plot(fit.speeds, fit.means, "oC0", label="Mean, measured")
             ax.plot(fit.speeds, fit.mean[0] + fit.mean[1] * fit.speeds, "C0", label="Mean, fitted")

@@ -34,7 +34,10 @@ class Runs(NamedTuple):
 
 def as_paths(paths: "str | os.PathLike[str] | Iterable[str | os.PathLike[str]]") -> tuple[Path, ...]:
     """The converter of a field that takes one path or pattern, or several."""
-    return (Path(paths),) if isinstance(paths, str | os.PathLike) else tuple(map(Path, paths))
+    try:
+        return (Path(paths),) if isinstance(paths, str | os.PathLike) else tuple(map(Path, paths))
+    except TypeError:
+        raise InputError(f"files must be given by a path or a list of paths, not {paths!r:.80}.") from None
 
 
 @attrs.frozen(kw_only=True, slots=False)
@@ -70,8 +73,8 @@ class FromRuns(FromTable):
         runs = self._from_files(sides, threshold) if self.files else self._from_table(sides, turbulence)
         if np.median(runs.largest) < 0:
             other = "minimum" if self.maximum else "maximum"
-            doubt = f"Most of the extremes lie on the other side of 0. If that side is the load, give `{other}`."
-            return runs._replace(warnings=(*runs.warnings, doubt))
+            warning = f"Most of the extremes lie on the other side of 0. If that side is the load, give `{other}`."
+            return runs._replace(warnings=(*runs.warnings, warning))
         return runs
 
     def _from_table(self, sides: list[tuple[str, float]], turbulence: str | None) -> Runs:

@@ -2,41 +2,25 @@
 
 import windrel
 from windrel_solvers.auto import Auto
-from windrel_solvers.design_point_methods import ImportanceSampling, MultiStartForm
-from windrel_solvers.first_order import first_order_result
-from windrel_solvers.form import Form
-from windrel_solvers.kriging import Kriging
-from windrel_solvers.monte_carlo import MonteCarlo
+from windrel_solvers.design_points.first_order import first_order_result
+from windrel_solvers.design_points.form import Form
+from windrel_solvers.design_points.search import Search
+from windrel_solvers.design_points.sorm import Sorm
 from windrel_solvers.quadrature import Quadrature, integrate
-from windrel_solvers.rays import DirectionalSampling, LineSampling
-from windrel_solvers.regions import every_plane
-from windrel_solvers.replicated import LatinHypercube, Sobol, SubsetSimulation
-from windrel_solvers.response_surface import ResponseSurface
-from windrel_solvers.search import Search
-from windrel_solvers.sorm import Sorm
-from windrel_solvers.survey import failure_samples
+from windrel_solvers.sampling.monte_carlo import MonteCarlo
+from windrel_solvers.sampling.multi_start import ImportanceSampling, MultiStartForm
+from windrel_solvers.sampling.rays import DirectionalSampling, LineSampling
+from windrel_solvers.sampling.regions import every_plane
+from windrel_solvers.sampling.replicated import LatinHypercube, Sobol, SubsetSimulation
+from windrel_solvers.sampling.survey import failure_samples
+from windrel_solvers.surrogates.kriging import Kriging
+from windrel_solvers.surrogates.response_surface import ResponseSurface
 
 __all__ = [
-    "Auto",
-    "DirectionalSampling",
-    "Form",
-    "ImportanceSampling",
-    "Kriging",
-    "LatinHypercube",
-    "LineSampling",
-    "MonteCarlo",
-    "MultiStartForm",
-    "Quadrature",
-    "ResponseSurface",
-    "Search",
-    "Sobol",
-    "Sorm",
-    "SubsetSimulation",
-    "every_plane",
-    "failure_samples",
-    "first_order_result",
-    "integrate",
-]
+    "Auto", "DirectionalSampling", "Form", "ImportanceSampling", "Kriging", "LatinHypercube", "LineSampling",
+    "MonteCarlo", "MultiStartForm", "Quadrature", "ResponseSurface", "Search", "Sobol", "Sorm", "SubsetSimulation",
+    "every_plane", "failure_samples", "first_order_result", "integrate",
+]  # fmt: skip
 
 
 @windrel.hookimpl

@@ -6,19 +6,19 @@ from contextlib import suppress
 import attrs
 
 from windrel import AnalysisError, Context, DesignPoint, Evaluator, InputError, Problem, Result, Solver, number
-from windrel_solvers.first_order import design_points, union_beta
-from windrel_solvers.importance import WeightedSum
-from windrel_solvers.monte_carlo import simulate
+from windrel_solvers.design_points.first_order import design_points, union_beta
 from windrel_solvers.quadrature import Quadrature
-from windrel_solvers.sampler import UNCOVERED
-from windrel_solvers.survey import STREAM, Survey, survey
+from windrel_solvers.sampling.importance import WeightedSum
+from windrel_solvers.sampling.monte_carlo import simulate
+from windrel_solvers.sampling.sampler import UNCOVERED
+from windrel_solvers.sampling.survey import STREAM, Survey, survey
 
 
 @attrs.frozen(kw_only=True)
 class Auto(Solver):
     """Exact where the problem's form allows, and otherwise sampled until β is known to ± `precision` (95 %).
 
-    Before it samples, it looks for every failure region with scouts, design points and subset simulation.
+    Before it samples, it looks for every failure region with wide samples, design points and subset simulation.
     `max_calls` is 10⁷ by default, or 10⁶ if the limit state is not vectorised.
     """
 
@@ -43,7 +43,7 @@ class Auto(Solver):
             points = f"{len(found.planes)} design point{'s' * (len(found.planes) > 1)}"
             shape = "from a density fitted to the failures" if found.adapted else f"around {points}"
             method = f"importance sampling {shape}, {estimate.samples} samples"
-            missed = len(found.witnesses) and found.log_probability > sums.log_probability + math.log(30)
+            missed = len(found.subset_points) and found.log_probability > sums.log_probability + math.log(30)
             if sums.dominated or missed or found.overlooked(sums.log_probability, estimate.samples / 10) > 0.05:
                 warnings.append(UNCOVERED)
         if self._budget(g) < 20_000:

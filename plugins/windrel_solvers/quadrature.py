@@ -7,20 +7,10 @@ import attrs
 import numpy as np
 import scipy
 
-from windrel import (
-    AnalysisError,
-    Array,
-    Context,
-    Evaluator,
-    InputError,
-    Lognormal,
-    Problem,
-    RandomVariable,
-    Result,
-    Solver,
-)
-from windrel_solvers.first_order import design_points
-from windrel_solvers.search import Search
+import windrel
+from windrel import AnalysisError, Array, Context, Evaluator, InputError, Lognormal, Problem, Result, Solver
+from windrel_solvers.design_points.first_order import design_points
+from windrel_solvers.design_points.search import Search
 
 _REACH = 12.0  # each factor is followed to u = ±12
 _MAX_CELLS = 40_000
@@ -127,7 +117,7 @@ class _Factors:
         return float(tails + sum(scipy.special.ndtr(self._lowest(name)) for name in names))
 
 
-def _log_moments(variable: RandomVariable) -> tuple[float, float] | None:
+def _log_moments(variable: windrel.RandomVariable) -> tuple[float, float] | None:
     if type(variable) is Lognormal and (own := variable.parameters)["loc"] == 0:
         return own["log_mean"], own["log_std"]
     return None

@@ -11,8 +11,8 @@ from common import machine
 from problems import CONSTRUCTED, PUBLISHED
 
 from windrel import Context, InputError
-from windrel_solvers.kriging import Kriging
-from windrel_solvers.response_surface import ResponseSurface
+from windrel_solvers.surrogates.kriging import Kriging
+from windrel_solvers.surrogates.response_surface import ResponseSurface
 
 SOLVERS = {"kriging": Kriging(), "response-surface": ResponseSurface()}
 SETS = {"published": PUBLISHED, "constructed": CONSTRUCTED}

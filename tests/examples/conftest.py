@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from windrel.registry import registry
+from windrel.plugin.registry import registry
 
 
 def write_table(file, **columns):

@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import pytest
 
-from windrel.registry import registry
+from windrel.plugin.registry import registry
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]

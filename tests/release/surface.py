@@ -46,6 +46,8 @@ def members(path, cls):
 MODULES = [
     *(point.name for point in metadata.distribution("windrel").entry_points.select(group="windrel")),
     "windrel.testing",
+    "windrel_fatigue.testing",
+    "windrel_loads.testing",
 ]
 PUBLIC = {
     f"{m}.{name}": getattr(importlib.import_module(m), name)

@@ -18,8 +18,10 @@ import attrs
 import pytest
 
 import windrel
-from windrel import Context, InputError, Normal, Record, batch, installation, run_all
-from windrel.batch import kept_outcome
+from windrel import Context, InputError, Normal, Record
+from windrel.analyses.batch import kept_outcome, run_all
+from windrel.parallel import scheduling
+from windrel.plugin import installation
 from windrel_design import Check
 
 VARIABLES = {"R": Normal(mean=20, std=3), "S": Normal(mean=10, std=4)}
@@ -58,7 +60,7 @@ class Reading(windrel.Analysis):
 @pytest.fixture(params=["processes", "thread executor", "process executor"])
 def spread(request, monkeypatch):
     """A context that sends jobs away as soon as it may."""
-    monkeypatch.setattr(batch, "_WORTH_PROCESSES", 0)
+    monkeypatch.setattr(scheduling, "_WORTH_PROCESSES", 0)
     if request.param == "processes":
         yield Context(workers=2)
     elif request.param == "thread executor":
@@ -97,7 +99,7 @@ def test_local_classes_lambdas_and_faults_in_workers(spread, caplog):
 
 
 def test_what_cannot_be_sent_runs_here(monkeypatch, caplog):
-    monkeypatch.setattr(batch, "_WORTH_PROCESSES", 0)
+    monkeypatch.setattr(scheduling, "_WORTH_PROCESSES", 0)
     lock = threading.Lock()
     found = run_all([lambda z=z: lock and check(z) for z in range(4)], Context(workers=2), brief=True)
     assert [outcome.answer.beta for outcome in found] == pytest.approx([2, 2.2, 2.4, 2.6], abs=1e-6)
@@ -228,6 +230,6 @@ def test_the_stored_form_is_as_documented(tmp_path):
         ((key, text),) = database.execute("SELECT * FROM kept").fetchall()
     value = json.loads(text)
     assert (key[:7], len(key)) == ("answer/", 71)
-    assert list(value) == ["passed", "conclusive", "warnings", "data", "summary", "rows", "tables"]
+    assert list(value) == ["passed", "conclusive", "warnings", "data", "summary", "rows", "tables", "verdicts"]
     assert (value["passed"], value["data"]["beta"]) == (True, pytest.approx(2, abs=1e-6))
     assert list(value["tables"][0]) == ["title", "columns", "rows"]

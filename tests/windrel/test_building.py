@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import windrel
-from windrel.building import relative_to, structure
+from windrel.plugin.building import relative_to, structure
 
 
 @attrs.frozen(kw_only=True)

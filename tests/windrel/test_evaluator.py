@@ -13,7 +13,8 @@ import numpy as np
 import pytest
 
 import windrel
-from windrel import AnalysisError, Context, Evaluator, Function, Normal, Problem, evaluator
+from windrel import AnalysisError, Context, Evaluator, Function, Normal, Problem
+from windrel.solving import evaluator
 from windrel_design import Check
 
 N = Normal(mean=0, std=1)

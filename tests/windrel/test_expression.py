@@ -10,7 +10,7 @@ from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 from windrel import Expression, InputError, Product
-from windrel.parsing import FUNCTIONS, MAX_LENGTH, MAX_NESTING
+from windrel.variables.formula import FUNCTIONS, MAX_LENGTH, MAX_NESTING
 
 seeded = settings(derandomize=True, deadline=None, max_examples=150, database=None)
 

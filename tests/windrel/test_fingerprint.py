@@ -11,9 +11,8 @@ from hypothesis import strategies as st
 
 import windrel
 from windrel import Function, InputError
-from windrel import fingerprint as module
-from windrel.fingerprint import fingerprint
-from windrel.store import Store
+from windrel.cache.fingerprint import fingerprint
+from windrel.cache.store import Store
 
 # Each number from 101 up is an input of `state`.
 MODEL = """
@@ -106,7 +105,7 @@ def test_comments_unused_globals_and_filled_caches_do_not_count():
 
 def test_it_is_the_same_in_another_process(tmp_path):
     script = tmp_path / "script.py"
-    script.write_text(MODEL + "from windrel.fingerprint import fingerprint\nprint(fingerprint(state))")
+    script.write_text(MODEL + "from windrel.cache.fingerprint import fingerprint\nprint(fingerprint(state))")
     environment = {**os.environ, "PYTHONHASHSEED": "1"}
     ran = subprocess.run([sys.executable, script], capture_output=True, text=True, env=environment, timeout=60)
     assert ran.stdout.strip() == fingerprint(load(MODEL)), ran.stderr
@@ -162,6 +161,7 @@ def test_the_users_own_modules_are_followed(monkeypatch, text):
 
 
 def test_a_library_counts_by_its_version(monkeypatch):
+    module = sys.modules["windrel.cache.fingerprint"]
     before = fingerprint(lambda: np.pi)
     monkeypatch.setattr(module, "_release", module._release.__wrapped__)
     assert fingerprint(lambda: np.pi) == before
@@ -182,9 +182,11 @@ def test_a_users_limit_state_keeps_its_fingerprint_in_another_release(monkeypatc
         def margin(self, x):
             return 3 - x["u"]
 
-    module, states = sys.modules["windrel.fingerprint"], [Own(), windrel.Function(function=lambda u: 3 - u)]
-    before = [fingerprint(state) for state in (*states, windrel.Normal(mean=0, std=1))]
+    module, states = (
+        sys.modules["windrel.cache.fingerprint"],
+        [Own(), windrel.Function(function=lambda u: 3 - u), windrel.Normal(mean=0, std=1)],
+    )
+    before = [fingerprint(state) for state in states]
     monkeypatch.setattr(module, "version_of", lambda package: "99")
     monkeypatch.setattr(module, "_release", module._release.__wrapped__)
-    assert [fingerprint(state) for state in states] == before[:2]
-    assert fingerprint(windrel.Normal(mean=0, std=1)) != before[2]
+    assert [fingerprint(state) for state in states] == before

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from scipy import special
 
 import windrel
-from windrel.terminal import plain
+from windrel.output.table import plain
 from windrel_design import Size
 
 # β = 15 / 5, with α = (−0.8, 0.6)

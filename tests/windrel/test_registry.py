@@ -7,7 +7,7 @@ import attrs
 import pytest
 
 import windrel
-from windrel.registry import registry
+from windrel.plugin.registry import registry
 
 
 @attrs.frozen(kw_only=True)

@@ -12,7 +12,7 @@ import pytest
 
 import windrel
 from windrel.report import page
-from windrel.report.margins import margin_of
+from windrel.report.targets import marks_of
 from windrel_design import Check
 
 # β = 15 / 5
@@ -141,13 +141,13 @@ def test_a_case_shows_its_design_equation_and_the_factors_as_used():
 def test_the_figure_of_targets_has_the_beta_that_the_verdict_is_on():
     def margin(**fields):
         check = Check(**{"limit_state": "R - S", "variables": VARIABLES, "target_beta": 2.5} | fields)
-        return margin_of(check.evaluate(windrel.Context(workers=1)), "")
+        return marks_of(check.evaluate(windrel.Context(workers=1)), "")[0]
 
     life = margin(annual=["R", "S"], years=10, target_on="lifetime")
-    assert life.beta == pytest.approx(windrel.reliability_index(1 - (1 - 1.349898e-3) ** 10), abs=0.01)
+    assert life.verdict.beta == pytest.approx(windrel.reliability_index(1 - (1 - 1.349898e-3) ** 10), abs=0.01)
     assert life.passed is False
     worst = margin(solver="form", sweep={"R.mean": [50, 40, 45]})
-    assert (worst.beta, worst.passed) == (pytest.approx(2), False)
+    assert (worst.verdict.beta, worst.passed) == (pytest.approx(2), False)
 
 
 def test_no_failure_seen_is_shown_as_a_bound():

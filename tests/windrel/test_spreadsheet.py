@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import windrel
-from windrel.spreadsheet import write_results
+from windrel.analyses.spreadsheet import write_results
 
 # β = (mean of R − 30) / 5
 CHECK = """[[check]]

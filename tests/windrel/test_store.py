@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from windrel import Context, InputError
-from windrel.store import FILE, Store
+from windrel.cache.store import FILE, Store
 
 STUDY = '[[check]]\nlimit_state = "3 - S"\nsolver = "form"\nvariables.S = { type = "normal", mean = 0, std = 1 }'
 JSON = st.recursive(

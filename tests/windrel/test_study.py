@@ -143,5 +143,5 @@ def test_analyses_keep_the_order_of_the_file_and_paths_start_at_it(install_plugi
 
 
 def test_study_takes_only_analyses():
-    with pytest.raises(windrel.InputError, match=r"analyses\[0\]: must be an analysis.*'dlc1.3'"):
+    with pytest.raises(windrel.InputError, match=r"analyses\[0\]: there is no analysis called 'dlc1.3'"):
         windrel.Study(analyses=["dlc1.3"])

@@ -9,7 +9,12 @@ from extrapolation import write_maxima
 from scipy import stats
 
 import windrel
+import windrel_fatigue.testing
+import windrel_loads.testing
 from windrel import testing
+from windrel.plugin.registry import registry
+from windrel_fatigue import EurocodeCurve, Histogram, SnCurve, Spectrum, StressRanges
+from windrel_fatigue.testing import verify_sn_curve, verify_stress_ranges
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 U = {"type": "normal", "mean": 0, "std": 1}
@@ -105,6 +110,99 @@ def test_built_in_cases_and_limit_states():
     assert {type(state) for state in states} >= set(windrel.LimitState.installed().values())
 
 
+@pytest.mark.parametrize("name", windrel.Analysis.installed())
+def test_built_in_analyses(name, tmp_path):
+    (table := tmp_path / "rows.csv").write_text("id,z\nA,1.6\nB,1.8\n")
+    crack = {"type": "crack-growth", **CASES["crack-growth"]}
+    fields = {
+        "check": {"case": "dlc6.1", "years": 5},
+        "size": {"case": "dlc6.1"},
+        "calibrate": {"case": "dlc6.1", "factors": "gamma_f"},
+        "optimise": {"case": "dlc6.1", "cost": {"type": "renewal", **COSTS["renewal"]}},
+        "farm": {
+            "table": table,
+            "analyses": [{"type": "check", "case": {"type": "dlc6.1", "z": {"from_column": "z"}}}],
+        },
+        "life_extension": {
+            "case": "dlc6.1",
+            "age": 20,
+            "extension": 2,
+            "cost": {"type": "life-extension", **COSTS["life-extension"]},
+        },
+        "fragility": {"limit_state": "R - S", "variables": {"R": GUMBEL}, "intensity": "S", "levels": [6, 8, 10]},
+        "inverse_form": {"variables": {"u": U, "v": U}, "response": "u + v", "rate": 10},
+        "characteristic": {"values": SAMPLE},
+        "plan_inspections": {"case": crack, "years": 5, "detectable_size": 2, "target_beta": 2, "samples": 128},
+        "calibrate_crack": {"case": crack, "match": {"type": "dlc1.2", "design_beta": 3}, "years": 10, "first_year": 8},
+    }
+    testing.verify_analysis(windrel.Analysis.build({"type": name, **fields[name]}))
+
+
+@pytest.mark.parametrize("name", windrel.Target.installed())
+def test_built_in_targets(name):
+    fields = {
+        "iso2394": {"safety_cost": "large", "consequence": "minor"},
+        "iso2394-life-safety": {"safety_cost": "small"},
+    }
+    testing.verify_target(windrel.Target.build({"type": name, **fields.get(name, {})}))
+
+
+@pytest.mark.parametrize("name", windrel.Observation.installed())
+def test_built_in_observations(name):
+    fields = {"survival": {"margin": "u + time"}, "measurement": {"quantity": "u", "value": 1, "std": 0.5}}
+    testing.verify_observation(windrel.Observation.build({"type": name, **fields[name]}), {"u": U})
+
+
+@pytest.mark.parametrize("name", SnCurve.installed())
+def test_built_in_sn_curves(name):
+    units = {"measure": "range", "unit": "MPa"}
+    fields = {
+        **{name: {"strength": 71, "level": "design", **units} for name in ("linear", "bilinear")},
+        "en1993-1-9": {"category": 71},
+        "dnv-rp-c203": {"detail": "D", "edition": 2016},
+        "fitted": {"stress": [200, 180, 150, 120, 100], "cycles": [1e5, 2e5, 2.5e5, 7e5, 9e5], **units},
+    }
+    verify_sn_curve(SnCurve.build({"type": name, **fields[name]}))
+
+
+def test_built_in_stress_ranges():
+    verify_stress_ranges(StressRanges.build("turbulent"))
+    verify_stress_ranges(Histogram(stress=[3e7], cycles=[1e6], measure="amplitude", unit="Pa", years=1))
+
+
+def test_every_kind_has_a_contract_test():
+    modules = [testing, windrel_fatigue.testing, windrel_loads.testing]
+    tests = [getattr(module, name) for module in modules for name in module.__all__ if name.startswith("verify")]
+    assert {next(iter(test.__annotations__.values())) for test in tests} == set(registry().kinds)
+
+
+class GivesPf(windrel.Target):
+    beta = 5e-4
+
+
+class Density(windrel.Observation):
+    inputs = ("u",)
+
+    def likelihood(self, x):
+        return stats.norm.pdf(x["u"], scale=0.1)
+
+
+class Unseeded(windrel.Analysis):
+    def answer(self, context):
+        return windrel.Answer(warnings=[str(np.random.default_rng().random())])
+
+
+class Uncached(StressRanges):
+    @property
+    def spectrum(self):
+        return Spectrum(ranges=[40], cycles=[1e6])
+
+
+class DesignAboveMean(EurocodeCurve):
+    def design_branches(self):
+        return self.branches({"log_K": 20})
+
+
 class ThroughPhi(windrel.RandomVariable):
     def from_normal(self, u):
         return stats.gumbel_r.ppf(stats.norm.cdf(u).clip(max=1 - 1e-16))
@@ -160,6 +258,11 @@ class IdleParameter(windrel.DesignCase):
         (testing.verify_solver, [Crude(unsigned=False)], "NaN"),
         (testing.verify_time_model, [ForgetsAge()], "already survived"),
         (testing.verify_cost_model, [PositiveCosts()], "more risk"),
+        (testing.verify_target, [GivesPf()], "from 0.5 to 10"),
+        (testing.verify_observation, [Density(), {"u": U}], "between 0 and 1"),
+        (testing.verify_analysis, [Unseeded()], "one seed"),
+        (verify_stress_ranges, [Uncached()], "cached property"),
+        (verify_sn_curve, [DesignAboveMean(category=71)], "must not exceed the mean"),
         (testing.verify_case, [IdleParameter()], "must change the margin"),
     ],
 )

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import windrel
-from windrel_components.drivetrain import BearingLife, GearContactFatigue, GearRootFatigue, ShaftFatigue
+from windrel_components.fatigue.drivetrain import BearingLife, GearContactFatigue, GearRootFatigue, ShaftFatigue
 from windrel_design import Check, Size
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import windrel
-from windrel_components.fatigue import LaminateFatigue, SolderFatigue
+from windrel_components.fatigue.component import LaminateFatigue, SolderFatigue
 from windrel_design import Check, Size
 
 LAMINATE = LaminateFatigue(

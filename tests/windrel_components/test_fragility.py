@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 import windrel
-from windrel_components.fragility import Fragility
+from windrel_components.fragility.analysis import Fragility
 from windrel_design import Check
 
 LEVELS = [0.2, 0.5, 1, 2, 4, 8]

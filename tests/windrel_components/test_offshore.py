@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
 import windrel
-from windrel_components.offshore_mooring import MooringLine
-from windrel_components.offshore_storm import Storm
+from windrel_components.offshore.mooring import MooringLine
+from windrel_components.offshore.storm import Storm
 from windrel_design import Check, Size
 
 CHAIN = MooringLine(grade="R4")

@@ -11,7 +11,9 @@ import attrs
 import pytest
 
 import windrel
-from windrel import Context, InputError, Normal, WindrelError, evaluator
+from windrel import Context, InputError, Normal, WindrelError
+from windrel.solving import evaluator
+from windrel.testing import verify_cluster
 from windrel_dask import Dask
 from windrel_design import Check
 
@@ -204,3 +206,8 @@ def test_no_address_or_no_extra(run_cli, write_study, monkeypatch, address, mess
     status, _, stderr = run_cli("run", write_study(CHECK), "--dask", address)
     assert status == 2
     assert message in stderr
+
+
+def test_it_keeps_the_contract(bare_cluster):
+    bare_cluster.add_workers(1)
+    verify_cluster(Dask(address=bare_cluster.address))

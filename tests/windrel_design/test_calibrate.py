@@ -88,7 +88,8 @@ def test_factor_without_effect():
 @pytest.mark.parametrize(
     ("fields", "message"),
     [
-        *(({"weights": weights}, "must be 2 numbers") for weights in ([1], [1, -1], [0, 0], [1, math.nan], [1, "2"])),
+        *(({"weights": weights}, "must be 2 numbers") for weights in ([1], [1, -1], [0, 0])),
+        *(({"weights": [1, weight]}, r"weights\[1\]: must be a") for weight in (math.nan, "2")),
         ({"factors": []}, "at least one"),
         ({"factors": "gamma_x"}, "no case has a factor"),
         ({"factors": "component_class"}, "Choose from: 1, 2, 3"),

@@ -154,7 +154,7 @@ def test_design_that_misses_is_never_called_met():
         ({"parameter": ()}, "name the constant"),
         ({"target_beta": None}, "no target"),
         ({"bounds": (2, 1)}, "a lower and a higher"),
-        ({"bounds": (1, 2, 3)}, "a lower and a higher"),
+        ({"bounds": (1, 2, 3)}, "a list of 2 values"),
         ({"bounds": (1, math.inf)}, "finite"),
         ({"bounds": {"y": (1, 2)}}, "'y' is not one of z"),
         ({"start": {"z": 0}}, "needed for z"),

@@ -11,6 +11,7 @@ import pytest
 
 from windrel import InputError
 from windrel_loads import SeriesFormat, TimeSeries, find_files, read_series
+from windrel_loads.testing import verify_series_format
 
 TIME = 10 + 0.5 * np.arange(12)
 VALUES = np.random.default_rng(0).integers(-400, 400, (12, 4)) / 4  # exact in every format
@@ -275,3 +276,9 @@ def test_a_plugin_adds_a_format(tmp_path, install_plugin):
     np.testing.assert_array_equal(read_series(file).values, VALUES)
     with pytest.raises(InputError, match="npy and openfast all claim"):
         read_series(out(tmp_path))
+
+
+@pytest.mark.parametrize("writer", WRITERS)
+def test_every_format_keeps_the_contract(writer, tmp_path):
+    file = WRITERS[writer](tmp_path)
+    verify_series_format(next(cls() for cls in SeriesFormat.installed().values() if cls.reads(file)), file)

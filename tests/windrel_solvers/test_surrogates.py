@@ -11,8 +11,8 @@ from problems import CONSTRUCTED, PUBLISHED, normals
 from scipy.special import ndtr, ndtri
 
 from windrel import Context, Function, InputError, Lognormal, Problem
-from windrel_solvers.kriging import Kriging
-from windrel_solvers.response_surface import ResponseSurface
+from windrel_solvers.surrogates.kriging import Kriging
+from windrel_solvers.surrogates.response_surface import ResponseSurface
 
 KNOWN = PUBLISHED | CONSTRUCTED
 both = pytest.mark.parametrize("kind", [Kriging, ResponseSurface])

@@ -9,18 +9,19 @@ import os
 import sys
 import traceback
 from collections.abc import Callable
-from importlib import metadata, resources
+from importlib import resources
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from windrel import __version__
 from windrel.cli import listing
 from windrel.cli.running import JsonFlag, run, say
 from windrel.errors import InputError, WindrelError
-from windrel.registry import COMMANDS, load_plugin, registry
-from windrel.study import FORMAT
-from windrel.terminal import print_json
+from windrel.output.terminal import print_json
+from windrel.plugin.registry import COMMANDS, load_plugin, registry
+from windrel.studies.study import FORMAT
 
 
 def list_installed(
@@ -74,7 +75,7 @@ _PLUGIN_HELP = "Load a local Python file as a plugin, which runs its code. It ma
 
 def _version(asked: bool) -> None:
     if asked:
-        print(f"windrel {metadata.version('windrel')}")
+        print(f"windrel {__version__}")
         raise typer.Exit
 
 

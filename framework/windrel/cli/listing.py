@@ -1,16 +1,18 @@
 """What `windrel list` shows."""
 
 import inspect
+import json
 import re
-from typing import Any
+from typing import Any, Literal, get_args, get_origin
 
 import attrs
 
-from windrel.case import DesignCase
 from windrel.errors import InputError, suggest
-from windrel.presentation import Table
-from windrel.registry import registry
-from windrel.terminal import console, jsonable, plain, print_table
+from windrel.model.design_case import DesignCase
+from windrel.output.table import Table, jsonable, plain
+from windrel.output.terminal import console, print_table
+from windrel.plugin.building import fields_of, members_of
+from windrel.plugin.registry import registry
 
 
 def describe(name: str | None) -> list[dict[str, Any]]:
@@ -44,17 +46,19 @@ def _variables(cls: type) -> dict[str, Any]:
 
 
 def _fields(cls: type) -> list[dict[str, Any]]:
-    from windrel.building import fields_of
-
     found = []
     for name, field in fields_of(cls).items():
         default: Any = field.default
         required = default is attrs.NOTHING
         if hasattr(default, "factory"):
             default = None if default.takes_self else default.factory()
-        annotation = field.type.__name__ if isinstance(field.type, type) else str(field.type or "Any")
-        kind = re.sub(r"(\w+\.)+(?=\w)| \| None", "", annotation)
-        found.append({"name": name, "type": kind, "required": required, "default": None if required else default})
+        members = members_of(field.type or Any)
+        choices = [choice for member in members if get_origin(member) is Literal for choice in get_args(member)]
+        kinds = [type(get_args(member)[0]) if get_origin(member) is Literal else member for member in members]
+        annotation = " | ".join(kind.__name__ if isinstance(kind, type) else str(kind) for kind in kinds)
+        kind = re.sub(r"(\w+\.)+(?=\w)", "", annotation)
+        facts = {"name": name, "type": kind, "required": required, "default": None if required else default}
+        found.append(facts | {"choices": choices} if choices else facts)
     return found
 
 
@@ -72,7 +76,10 @@ def show(entries: list[dict[str, Any]], *, detailed: bool) -> None:
             screen.print(f"Inputs: {', '.join(entry['inputs'])}", end="\n\n")
         for name, variable in entry.get("variables", {}).items():
             screen.print(plain(f"variables.{name} = {variable}"), soft_wrap=True)
-        rows = [[field["name"], field["type"], _default(field)] for field in entry["fields"]]
+        rows = [
+            [field["name"], " | ".join(map(json.dumps, field.get("choices", []))) or field["type"], _default(field)]
+            for field in entry["fields"]
+        ]
         if rows:
             print_table(Table(columns=["field", "type", "default"], rows=rows))
 
@@ -81,4 +88,6 @@ def _default(field: dict[str, Any]) -> str:
     value = jsonable(field["default"])
     if field["required"]:
         return "(required)"
-    return "-" if value in (None, [], {}, "") else str(value).lower() if isinstance(value, bool) else str(value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "-" if value in (None, [], {}, "") else str(value)

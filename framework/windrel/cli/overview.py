@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from windrel.outcome import Outcome, summary_table
-from windrel.terminal import console, plain, print_table
+from windrel.analyses.outcome import Outcome, summary_table
+from windrel.output.table import plain
+from windrel.output.terminal import console, print_table
 
 
 def show(outcomes: Sequence[Outcome], title: str, seed: int) -> None:

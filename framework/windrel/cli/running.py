@@ -8,17 +8,19 @@ from typing import Annotated
 import attrs
 import typer
 
+from windrel.analyses.outcome import Outcome
+from windrel.analyses.spreadsheet import write_results
+from windrel.cache.inputs import input_files
+from windrel.cache.store import Store
 from windrel.cli import overview
-from windrel.cluster import Cluster
-from windrel.context import Context
 from windrel.errors import InputError
-from windrel.files import whole_file
-from windrel.inputs import input_files
-from windrel.outcome import Outcome
-from windrel.spreadsheet import write_results
-from windrel.store import Store
-from windrel.study import FORMAT, Study
-from windrel.terminal import plain, print_json, progress_bar
+from windrel.output.files import whole_file
+from windrel.output.table import plain
+from windrel.output.terminal import print_json, progress_bar
+from windrel.parallel.cluster import Cluster
+from windrel.parallel.context import Context
+from windrel.report import page
+from windrel.studies.study import FORMAT, Study
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]
 
@@ -67,12 +69,9 @@ def run(
         if csv_draft:
             write_results(csv_draft, outcomes)
         if report_draft:
-            from windrel.report import page
-
             with contextlib.redirect_stdout(sys.stderr):
-                report_draft.write_text(
-                    page(loaded, outcomes, context.seed), encoding="utf-8", errors="backslashreplace"
-                )
+                html = page(loaded, outcomes, context.seed)
+            report_draft.write_text(html, encoding="utf-8", errors="backslashreplace")
     return max((outcome.status for outcome in outcomes), key=[0, 1, 3, 2].index)
 
 

@@ -3,29 +3,24 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from windrel.context import Context
+from windrel.analyses.outcome import Outcome
+from windrel.cache.inputs import input_files
 from windrel.errors import InputError, shown
-from windrel.files import whole_file
-from windrel.inputs import input_files
-
-if TYPE_CHECKING:
-    from windrel.outcome import Outcome
-    from windrel.study import Study
+from windrel.output.files import whole_file
+from windrel.parallel.context import Context
+from windrel.studies.study import Study
 
 
-def page(study: "Study", outcomes: Sequence["Outcome"], seed: int) -> str:
+def page(study: Study, outcomes: Sequence[Outcome], seed: int) -> str:
     """The outcomes of a study as one HTML page that needs nothing else."""
-    from windrel.report import pages
+    from windrel.report.sections import report
 
-    return pages.report(study, outcomes, seed)
+    return report(study, outcomes, seed)
 
 
-def write_report(file: str | os.PathLike[str], study: "Study", context: Context | None = None) -> list["Outcome"]:
+def write_report(file: str | os.PathLike[str], study: Study, context: Context | None = None) -> list[Outcome]:
     """Run a study, write its report whole or not at all, and return the outcomes."""
-    from windrel.study import Study
-
     if not isinstance(study, Study):
         raise InputError(f"must be Study.load(file) or Study(analyses=[...]), not {shown(study)}.", "study")
     if Path(file).resolve() in (path.resolve() for path in (Path(study.file), *input_files(study.analyses))):

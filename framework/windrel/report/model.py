@@ -1,8 +1,6 @@
 """What an analysis assumed: its settings, equations and variables."""
 
-import inspect
 import numbers
-import re
 import textwrap
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -11,20 +9,19 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from windrel.analysis import Analysis
-from windrel.assessment import CaseAnalysis
-from windrel.case import CustomCase, DesignCase
-from windrel.expression import Expression
-from windrel.limit_state import Function
-from windrel.pluggable import Pluggable
-from windrel.presentation import Table
-from windrel.problem import Problem
-from windrel.template import Template
-from windrel.variables.base import RandomVariable
+from windrel.analyses.analysis import Analysis
+from windrel.analyses.case_analysis import CaseAnalysis
+from windrel.model.design_case import CustomCase, DesignCase
+from windrel.model.expression import Expression
+from windrel.model.limit_state import Function
+from windrel.model.problem import Problem
+from windrel.output.table import Table
+from windrel.plugin.pluggable import Pluggable
+from windrel.plugin.template import Template
 from windrel.variables.joint import JointModel
+from windrel.variables.random_variable import RandomVariable
 
 _MOST_ITEMS = 30
-_DESIGN_EQUATION = re.compile(r"^ +design equation:.*", re.MULTILINE)
 _SHOWN_ELSEWHERE = {"name", "variables", "correlation", "annual", "observations", "limit_state", "case", "cases"}
 
 
@@ -33,26 +30,6 @@ class Model(NamedTuple):
     about: str
     equation: str
     tables: list[Table]
-
-
-def about(cls: type) -> str:
-    return _for_readers(inspect.cleandoc(cls.__doc__ or ""))
-
-
-def _for_readers(text: str) -> str:
-    """A docstring without what is addressed to the authors of subclasses."""
-    return "\n\n".join(paragraph for paragraph in text.split("\n\n") if not paragraph.startswith("A subclass"))
-
-
-def _about_case(case: DesignCase) -> str:
-    """Its docstring, and the design equation of its family if that is where it stands."""
-    texts = [about(cls) for cls in type(case).__mro__]
-    family = next((text for text in texts if _DESIGN_EQUATION.search(text)), texts[0])
-    if family == texts[0]:
-        return family
-    if getattr(case, "limit_state", None) is None:  # with one, the rest says how the equation changes
-        family = "\n".join(_DESIGN_EQUATION.findall(family))
-    return f"{texts[0]}\n\n{family}"
 
 
 def _case_table(case: DesignCase) -> Table:
@@ -75,7 +52,7 @@ def models(analysis: Analysis) -> Iterator[Model]:
                 if case is None or isinstance(case, CustomCase):
                     yield Model(label, "", _equation(model), _tables(model))
                 else:
-                    yield Model(label, _about_case(case), _equation(model), [*_tables(model), _case_table(case)])
+                    yield Model(label, case.equation, _equation(model), [*_tables(model), _case_table(case)])
 
 
 def _parts(analysis: Analysis, prefix: str) -> Iterator[tuple[str, DesignCase | None, Problem | JointModel]]:
@@ -94,12 +71,12 @@ def _parts(analysis: Analysis, prefix: str) -> Iterator[tuple[str, DesignCase | 
 
 
 def _equation(model: Problem | JointModel) -> str:
-    """As a docstring, in which code is indented."""
+    """The limit state in words and symbols. Code is indented, so that it keeps its layout."""
     if not isinstance(model, Problem):
         return ""
     state = model.limit_state
     is_code = isinstance(state, Expression | Function)
-    return textwrap.indent(state.equation, "    ") if is_code else _for_readers(state.equation)
+    return textwrap.indent(state.equation, "    ") if is_code else state.equation
 
 
 def _tables(model: Problem | JointModel) -> list[Table]:
@@ -107,11 +84,12 @@ def _tables(model: Problem | JointModel) -> list[Table]:
     rate = model.rate if isinstance(model, Problem) else None
     once = "once" if isinstance(model, Problem) and not rate else "each event"
     rows = [[name, *_distribution(v), "yearly" if name in joint.annual else once] for name, v in joint.random.items()]
-    constants = {**joint.constants, **({"events a year": rate} if rate else {})}
+    constants = {**joint.constants, "events a year": rate} if rate else joint.constants
     known: list[list[Any]] = []
     if isinstance(model, Problem):
         known += [[described(seen, without=("year",)), seen.year] for seen in model.observations]
-        known += [] if model.age is None else [["has not failed", model.age]]
+        if model.age is not None:
+            known.append(["has not failed", model.age])
     return [
         Table(columns=["variable", "distribution", "mean", "std", "cov", "drawn"], rows=rows),
         Table(columns=["constant", "value"], rows=[[name, f"{value:.6g}"] for name, value in constants.items()]),
@@ -146,8 +124,10 @@ def described(value: Any, without: tuple[str, ...] = (), depth: int = 0) -> str:
         return str(value).lower()
     if isinstance(value, numbers.Real):
         return str(value) if isinstance(value, int) else f"{value:.6g}"
-    if isinstance(value, str | Path | Expression):
-        return value.name if isinstance(value, Path) else value if isinstance(value, str) else value.text
+    if isinstance(value, str):
+        return value
+    if isinstance(value, Path | Expression):
+        return value.name if isinstance(value, Path) else value.text
     if isinstance(value, Function | Template):
         return inner(value.function) if isinstance(value, Function) else inner(value.table)
     if depth > 6:

@@ -5,10 +5,11 @@ import platform
 from importlib import metadata
 from pathlib import Path
 
-from windrel.inputs import input_files, sha256
-from windrel.presentation import Table
-from windrel.registry import registry
-from windrel.study import Study
+from windrel.cache.inputs import input_files
+from windrel.output.table import Table
+from windrel.plugin.registry import registry
+from windrel.reading import sha256
+from windrel.studies.study import Study
 
 
 def hashes(study: Study) -> Table:

@@ -9,11 +9,11 @@ import attrs
 import numpy as np
 
 from windrel.errors import InputError, shown, within
-from windrel.normal import Array
-from windrel.parsing import Formula
-from windrel.registry import registry
+from windrel.plugin.registry import registry
 from windrel.validators import parameters_of
-from windrel.variables.base import RandomVariable
+from windrel.variables.formula import Formula
+from windrel.variables.random_variable import RandomVariable
+from windrel.variables.standard_normal import Array
 
 
 def _returned(variable: Any) -> RandomVariable:
@@ -50,9 +50,8 @@ class Conditional(DependentVariable):
         if not self.depends_on:
             advice = "Write it as an ordinary variable."
             if isinstance(self.variable, Mapping) and "variable" in self.variable:
-                advice = (
-                    f"To make the inner variable conditional, put the conditional inside the {self.variable['type']}."
-                )
+                outer = self.variable["type"]
+                advice = f"To make the inner variable conditional, put the conditional inside the {outer}."
             raise InputError(f"depends on no other variable. {advice}", "variable")
 
     @cached_property

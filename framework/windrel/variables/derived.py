@@ -1,7 +1,7 @@
 """Random variables made from others."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -9,19 +9,20 @@ import attrs
 import numpy as np
 import scipy
 
-from windrel.errors import InputError, shown, within
-from windrel.normal import Array, normal_score
-from windrel.presentation import Figure, Table
-from windrel.validators import require_list, require_number
-from windrel.variables.base import RandomVariable, as_random
+from windrel.errors import InputError, shown
+from windrel.output.figure import Figure
+from windrel.output.table import Table
+from windrel.plugin.building import as_declared
 from windrel.variables.family import parameter
+from windrel.variables.random_variable import RandomVariable
+from windrel.variables.standard_normal import Array, normal_score
 
 
 @attrs.frozen(kw_only=True)
 class Wrapper(RandomVariable):
     """A variable made from one other, whose conditions, parameters, details and warnings it passes on."""
 
-    variable: RandomVariable = attrs.field(converter=as_random)
+    variable: RandomVariable = attrs.field(converter=as_declared)
 
     @property
     def depends_on(self) -> tuple[str, ...]:
@@ -65,8 +66,8 @@ def _between(low: Array, high: Array) -> Array:
 class Truncated(Wrapper):
     """`variable`, given that it lies between `lower` and `upper`. Moments given to it hold before truncation."""
 
-    lower: float | None = parameter()
-    upper: float | None = parameter()
+    lower: float | None = attrs.field(default=None, validator=parameter())
+    upper: float | None = attrs.field(default=None, validator=parameter())
 
     def __attrs_post_init__(self) -> None:
         if self.lower is None and self.upper is None:
@@ -93,18 +94,22 @@ class Truncated(Wrapper):
         return np.where(mass > 1e-280, mass, np.nan)
 
     def from_normal(self, u: Array) -> Array:
-        (low, high), p, q = self._scores, scipy.special.ndtr(u), scipy.special.ndtr(-u)
+        low, high = self._scores
+        p = scipy.special.ndtr(u)
+        q = scipy.special.ndtr(-u)
         below = q * scipy.special.ndtr(low) + p * scipy.special.ndtr(high)
         above = q * scipy.special.ndtr(-low) + p * scipy.special.ndtr(-high)
         score = np.where(np.isnan(self._mass), np.nan, normal_score(below, above))
         return np.asarray(np.clip(self.variable.from_normal(score), *self._limits))
 
     def to_normal(self, x: Array) -> Array:
-        (low, high), u = self._scores, self.variable.to_normal(x)
+        low, high = self._scores
+        u = self.variable.to_normal(x)
         return normal_score(_between(low, u) / self._mass, _between(u, high) / self._mass)
 
     def pdf(self, x: Any) -> Any:
-        x, (lower, upper) = np.asarray(x, float), self._limits
+        x = np.asarray(x, float)
+        lower, upper = self._limits
         return np.where((x < lower) | (x > upper), 0.0, self.variable.pdf(x) / self._mass)[()]
 
 
@@ -112,7 +117,7 @@ class Truncated(Wrapper):
 class Maximum(Wrapper):
     """The largest of `n` independent draws of `variable`: F(x)ⁿ. `n` need not be whole."""
 
-    n: float = parameter(attrs.NOTHING, above=0)
+    n: float = attrs.field(validator=parameter(above=0))
 
     def from_normal(self, u: Array) -> Array:
         return self.variable.from_normal(scipy.special.ndtri_exp(scipy.special.log_ndtr(u) / self.n))
@@ -121,30 +126,19 @@ class Maximum(Wrapper):
         return np.asarray(scipy.special.ndtri_exp(self.n * scipy.special.log_ndtr(self.variable.to_normal(x))))
 
     def pdf(self, x: Any) -> Any:
-        density, log_cdf = self.variable.pdf(x), scipy.special.log_ndtr(self.variable.to_normal(np.asarray(x, float)))
+        density = self.variable.pdf(x)
+        log_cdf = scipy.special.log_ndtr(self.variable.to_normal(np.asarray(x, float)))
         with np.errstate(all="ignore"):
             power = np.where(self.n == 1, 1.0, np.exp((self.n - 1) * log_cdf))
             return np.where(density == 0, 0.0, self.n * power * density)[()]
-
-
-def _as_parts(specs: Iterable[Any]) -> tuple[RandomVariable, ...]:
-    parts = []
-    for position, spec in enumerate(require_list(specs, "variables")):
-        with within("variables", position):
-            parts.append(as_random(spec))
-    return tuple(parts)
-
-
-def _as_weights(weights: Iterable[float]) -> tuple[float, ...]:
-    return tuple(require_number(weight, "weights", i) for i, weight in enumerate(require_list(weights, "weights")))
 
 
 @attrs.frozen(kw_only=True)
 class Mixture(RandomVariable):
     """One of `variables`, chosen with the probabilities `weights`: F(x) = Σ wᵢ Fᵢ(x)."""
 
-    variables: tuple[RandomVariable, ...] = attrs.field(converter=_as_parts)
-    weights: tuple[float, ...] = attrs.field(converter=_as_weights)
+    variables: tuple[RandomVariable, ...] = attrs.field(converter=as_declared)
+    weights: tuple[float, ...] = attrs.field(converter=as_declared)
 
     def __attrs_post_init__(self) -> None:
         if len(self.weights) != len(self.variables):

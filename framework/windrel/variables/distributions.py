@@ -9,8 +9,8 @@ import numpy as np
 import scipy
 
 from windrel.errors import InputError, shown
-from windrel.normal import Array, normal_score, standard_normal
-from windrel.variables.family import Family, Placement, parameter
+from windrel.variables.family import Family, Number, Placement, parameter
+from windrel.variables.standard_normal import Array, normal_score, standard_normal
 
 _MOMENTS = "mean with cov or std; or characteristic and quantile with cov or std"
 
@@ -42,9 +42,9 @@ class Normal(Family):
 class Lognormal(Family):
     """The lognormal distribution: ln(x − loc) is normal with mean `log_mean` and standard deviation `log_std`."""
 
-    _log_mean: float | None = parameter(above=-700, below=700)
-    _log_std: float | None = parameter(above=0)
-    _loc: float | None = parameter()
+    _log_mean: Number | None = attrs.field(default=None, alias="log_mean", validator=parameter(above=-700, below=700))
+    _log_std: Number | None = attrs.field(default=None, alias="log_std", validator=parameter(above=0))
+    _loc: Number | None = attrs.field(default=None, alias="loc", validator=parameter())
 
     _ways = f"log_mean and log_std; {_MOMENTS}"
     _starts_at_zero = True
@@ -91,7 +91,8 @@ class LognormalStack:
 
     def __init__(self, variables: Mapping[str, object]) -> None:
         found = {name: v._placement for name, v in variables.items() if type(v) is Lognormal}
-        self.names, self.columns = list(found), np.array([i for i, name in enumerate(variables) if name in found], int)
+        self.names = list(found)
+        self.columns = np.array([i for i, name in enumerate(variables) if name in found], int)
         numbers = np.array([number for placement in found.values() for number in placement], float)
         self.loc, self.scale, self.shape = numbers.reshape(-1, 3).T[..., None]
 
@@ -105,8 +106,8 @@ class LognormalStack:
 
 @attrs.frozen(kw_only=True, repr=False)
 class _Scaled(Family):
-    _loc: float | None = parameter()
-    _scale: float | None = parameter(above=0)
+    _loc: Number | None = attrs.field(default=None, alias="loc", validator=parameter())
+    _scale: Number | None = attrs.field(default=None, alias="scale", validator=parameter(above=0))
 
     def _own(self) -> Placement:
         return Placement(self._loc, self._scale)
@@ -118,7 +119,7 @@ class _Scaled(Family):
 
 @attrs.frozen(kw_only=True, repr=False)
 class _Shaped(_Scaled):
-    _shape: float | None = parameter(above=0)
+    _shape: Number | None = attrs.field(default=None, alias="shape", validator=parameter(above=0))
 
     _ways = f"shape and scale; shape and mean; {_MOMENTS}"
     _starts_at_zero = True
@@ -212,7 +213,7 @@ class Rayleigh(_Scaled):
 class Exponential(_Scaled):
     """The exponential distribution: F(x) = 1 − exp(−(x − loc) / scale), scale = 1 / rate. A cov or std sets `loc`."""
 
-    _rate: float | None = parameter(above=0)
+    _rate: Number | None = attrs.field(default=None, alias="rate", validator=parameter(above=0))
 
     _ways = "scale; rate; mean; or characteristic and quantile"
     _starts_at_zero = True
@@ -245,7 +246,9 @@ class Gamma(_Shaped):
 
     def _standard(self, u: Array, shape: Any) -> Any:
         u, shape = np.broadcast_arrays(u, shape)
-        tail, upper, y = scipy.special.ndtr(-np.abs(u)), u > 0, np.empty(u.shape)
+        tail = scipy.special.ndtr(-np.abs(u))
+        upper = u > 0
+        y = np.empty(u.shape)
         y[upper] = scipy.special.gammainccinv(shape[upper], tail[upper])
         y[~upper] = scipy.special.gammaincinv(shape[~upper], tail[~upper])
         return y
@@ -271,8 +274,8 @@ class Gamma(_Shaped):
 class Uniform(Family):
     """The uniform distribution from `lower` to `upper`."""
 
-    _lower: float | None = parameter()
-    _upper: float | None = parameter()
+    _lower: Number | None = attrs.field(default=None, alias="lower", validator=parameter())
+    _upper: Number | None = attrs.field(default=None, alias="upper", validator=parameter())
 
     _ways = f"lower and upper; {_MOMENTS}"
 
@@ -320,7 +323,7 @@ class GEV(_Shaped):
     A positive shape gives a heavy upper tail and a negative one an upper bound; scipy's `c` has the other sign.
     """
 
-    _shape: float | None = parameter()
+    _shape: Number | None = attrs.field(default=None, alias="shape", validator=parameter())
 
     _ways = f"shape, and with it: loc and scale; {_MOMENTS}"
     _starts_at_zero = False
@@ -342,7 +345,6 @@ class GEV(_Shaped):
         a = -np.where(xi < 0.5, xi, 0.25)
         ratio = _log_moment_ratio(a)
         mean = np.where(near_gumbel, np.euler_gamma, np.expm1(scipy.special.gammaln(1 - xi)) / xi)
-        std = np.where(
-            near_gumbel, math.pi / math.sqrt(6), scipy.special.gamma(1 + a) * np.sqrt(np.expm1(ratio)) / np.abs(a)
-        )
+        general = scipy.special.gamma(1 + a) * np.sqrt(np.expm1(ratio)) / np.abs(a)
+        std = np.where(near_gumbel, math.pi / math.sqrt(6), general)
         return np.where(shape >= 1, np.inf, mean)[()], np.where(shape >= 0.5, np.inf, std)[()]

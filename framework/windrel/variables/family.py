@@ -3,16 +3,16 @@
 import math
 from abc import abstractmethod
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
 
 import attrs
 import numpy as np
 import scipy
 
 from windrel.errors import InputError, shown
-from windrel.normal import Array
 from windrel.validators import Validator, number
-from windrel.variables.base import RandomVariable
+from windrel.variables.random_variable import RandomVariable
+from windrel.variables.standard_normal import Array
 
 
 class Placement(NamedTuple):
@@ -23,25 +23,31 @@ class Placement(NamedTuple):
     shape: Any = None
 
 
-def parameter(default: Any = None, *, above: float = -math.inf, below: float = math.inf) -> Any:
-    """A number. An array comes from a conditional variable, and turns to NaN where it is out of bounds."""
-    check: Validator = number(above=above, below=below)
+if TYPE_CHECKING:  # the function of a conditional variable gives arrays, which a study cannot
+    Number: TypeAlias = float | Array
+else:
+    Number = float
+
+
+def parameter(*, above: float = -math.inf, below: float = math.inf) -> Validator:
+    """The validator of a number. An array comes from a conditional variable, and is NaN where it is out of bounds."""
+    check = number(above=above, below=below)
 
     def validate(instance: object, field: "attrs.Attribute[Any]", value: Any) -> None:
-        if value is default or (type(value) is float and above < value < below):
+        if value is field.default or (type(value) is float and above < value < below):
             return
+        if value is None:
+            raise InputError("must be a number, not None.", field.alias or field.name)
         if isinstance(value, np.ndarray):
             object.__setattr__(instance, field.name, np.where((value > above) & (value < below), value, np.nan))
-        elif value is not None:
-            if field.alias in ("std", "cov") and value == 0:
-                raise InputError("must be above 0, not 0. For a constant, write the number alone.", field.alias)
-            check(instance, field, value)
-            if not isinstance(value, int | float):  # NumPy's single precision would spread to all that follows
-                object.__setattr__(instance, field.name, float(value))
-        else:
-            raise InputError("must be a number, not None.", field.alias or field.name)
+            return
+        if field.alias in ("std", "cov") and value == 0:
+            raise InputError("must be above 0, not 0. For a constant, write the number alone.", field.alias)
+        check(instance, field, value)
+        if not isinstance(value, int | float):  # NumPy's single precision would spread to all that follows
+            object.__setattr__(instance, field.name, float(value))
 
-    return attrs.field(default=default, validator=validate)
+    return validate
 
 
 def _unusable(positive: Any) -> bool:
@@ -55,24 +61,22 @@ class Family(RandomVariable):
     The fields keep what was given. The properties `mean`, `std`, `cov` and `parameters` are always filled in.
     """
 
-    _mean: float | None = parameter()
-    _std: float | None = parameter(above=0)
-    _cov: float | None = parameter(above=0)
-    characteristic: float | None = parameter()
-    quantile: float | None = parameter(above=0, below=1)
+    _mean: Number | None = attrs.field(default=None, alias="mean", validator=parameter())
+    _std: Number | None = attrs.field(default=None, alias="std", validator=parameter(above=0))
+    _cov: Number | None = attrs.field(default=None, alias="cov", validator=parameter(above=0))
+    characteristic: Number | None = attrs.field(default=None, validator=parameter())
+    quantile: float | None = attrs.field(default=None, validator=parameter(above=0, below=1))
 
     _ways: ClassVar[str]
     _starts_at_zero: ClassVar[bool] = False
     _has_shape: ClassVar[bool] = False
+    _slips = ()  # its two transformations are tested, and it is built too often to test each one
 
     def __attrs_post_init__(self) -> None:
         with np.errstate(all="ignore"):
             loc, scale, shape = self._placement
-        if (
-            _unusable(scale)
-            or (self._starts_at_zero and _unusable(shape))
-            or (isinstance(loc, float) and math.isinf(loc))
-        ):
+        infinite = isinstance(loc, float) and math.isinf(loc)
+        if infinite or _unusable(scale) or (self._starts_at_zero and _unusable(shape)):
             raise InputError(f"{self!r} is beyond the range of floating-point numbers.")
 
     def __repr__(self) -> str:
@@ -143,7 +147,7 @@ class Family(RandomVariable):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        if self._cov is not None and self._cov > 2:
+        if isinstance(self._cov, int | float) and self._cov > 2:
             percent = f"{100 * self._cov:g} %. For {self._cov:g} %, write {self._cov / 100:g}"
             return (f"cov = {self._cov:g} means {percent}.",)
         return ()
@@ -225,6 +229,5 @@ class Family(RandomVariable):
         if not crossings.size:
             raise InputError(f"no mean puts the {self.quantile:g} quantile at {value:g} with this scatter.")
         low, high = means[crossings[-1] :][:2]
-        return self._with_mean(
-            scipy.optimize.brentq(lambda m: reached(m) - value, low, high, xtol=1e-14 * (high - low))
-        )
+        mean = scipy.optimize.brentq(lambda mean: reached(mean) - value, low, high, xtol=1e-14 * (high - low))
+        return self._with_mean(mean)

@@ -9,9 +9,9 @@ import numpy as np
 import scipy
 
 from windrel.errors import InputError, shown, suggest
-from windrel.normal import Array, normal_score
 from windrel.validators import require_number
-from windrel.variables.family import Family, Placement, parameter
+from windrel.variables.family import Family, Number, Placement, parameter
+from windrel.variables.standard_normal import Array, normal_score
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -23,8 +23,8 @@ class Scipy(Family):
 
     distribution: Any
     shapes: Mapping[str, float] | None = None
-    _loc: float | None = parameter()
-    _scale: float | None = parameter(above=0)
+    _loc: Number | None = attrs.field(default=None, alias="loc", validator=parameter())
+    _scale: Number | None = attrs.field(default=None, alias="scale", validator=parameter(above=0))
 
     _ways = "loc and scale; mean with cov or std; or characteristic and quantile with cov or std"
 
@@ -38,7 +38,8 @@ class Scipy(Family):
                 raise InputError(message, "distribution")
             law = families[law]
         if isinstance(law, scipy.stats.rv_continuous):
-            wanted, given = (law.shapes or "").replace(",", " ").split(), self.shapes or {}
+            wanted = (law.shapes or "").replace(",", " ").split()
+            given = self.shapes or {}
             if not isinstance(given, Mapping) or set(wanted) != set(given):
                 raise InputError(f"'{law.name}' takes a table of the shapes {wanted}, not {shown(given)}.", "shapes")
             law = law(**{k: v if np.ndim(v) else require_number(v, "shapes", k) for k, v in given.items()})
@@ -83,5 +84,7 @@ class Scipy(Family):
         u = np.array([-9.0, 9.0])[np.isinf(self._law.support())]
         with np.errstate(all="ignore"):
             holds = np.all(np.abs(self.to_normal(self.from_normal(u)) - u) < 1e-3)
-        doubt = () if holds else ("scipy loses this distribution's tail before u = ±9, so a very high β may be wrong.",)
-        return (*super().warnings, *doubt)
+        warning = (
+            [] if holds else ["scipy loses this distribution's tail before u = ±9, so a very high β may be wrong."]
+        )
+        return (*super().warnings, *warning)

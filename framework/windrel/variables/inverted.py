@@ -8,8 +8,8 @@ import numpy as np
 import scipy
 
 from windrel.errors import AnalysisError
-from windrel.normal import Array
-from windrel.variables.base import RandomVariable
+from windrel.variables.random_variable import RandomVariable
+from windrel.variables.standard_normal import Array
 
 
 class InvertedVariable(RandomVariable):

@@ -8,12 +8,13 @@ from typing import Any
 import attrs
 import numpy as np
 
-from windrel.errors import InputError, shown, suggest, within
-from windrel.normal import Array, standard_normal
-from windrel.validators import require_list, require_number, unreserved
-from windrel.variables.base import RandomVariable, as_variables
+from windrel.errors import InputError, shown, suggest, texts, within
+from windrel.validators import require_list, require_number
 from windrel.variables.distributions import LognormalStack
+from windrel.variables.formula import CONSTANTS
 from windrel.variables.nataf import cholesky, normal_correlation
+from windrel.variables.random_variable import RandomVariable, as_variables
+from windrel.variables.standard_normal import Array, standard_normal
 
 MAX_VARIABLES = 2000
 
@@ -35,7 +36,18 @@ def as_correlation(pairs: Iterable[Any]) -> tuple[tuple[str, str, float], ...]:
 
 def as_names(names: str | Iterable[str]) -> tuple[str, ...]:
     """The converter of a field that lists names."""
-    return (names,) if isinstance(names, str) else tuple(dict.fromkeys(require_list(names)))
+    listed = [names] if isinstance(names, str) else require_list(names)
+    if not all(isinstance(name, str) for name in listed):
+        raise InputError(f"a name must be text in quotes, but the list is {shown(listed)}.")
+    return tuple(dict.fromkeys(listed))
+
+
+def _unreserved(_: object, field: "attrs.Attribute[Any]", names: Iterable[str]) -> None:
+    """Names that an expression does not take for one of its own constants."""
+    for name in names:
+        if name in CONSTANTS:
+            message = f"is the constant {CONSTANTS[name]:g} in every expression. Remove this variable, or rename it."
+            raise InputError(message, field.alias or field.name, name)
 
 
 def _at_medians(variable: RandomVariable, medians: Mapping[str, float]) -> RandomVariable:
@@ -58,7 +70,7 @@ class JointModel:
     depend only on their own coordinates, so a new year is a new draw of the coordinates of those in `annual`.
     """
 
-    variables: Mapping[str, RandomVariable | float] = attrs.field(converter=as_variables, validator=unreserved)
+    variables: Mapping[str, RandomVariable | float] = attrs.field(converter=as_variables, validator=_unreserved)
     correlation: tuple[tuple[str, str, float], ...] = attrs.field(default=(), converter=as_correlation)
     annual: tuple[str, ...] = attrs.field(default=(), converter=as_names)
 
@@ -113,10 +125,10 @@ class JointModel:
             if name in parents:
                 medians[name] = float(variable.ppf(0.5))
             own = self.variables.get(name)
-            whole = own.warnings if own is not variable and isinstance(own, RandomVariable) else ()
-            if doubts := (*whole, *variable.warnings):
-                found += [f"{name}: {warning}" for warning in dict.fromkeys(doubts)]
-        return tuple(found)
+            if own is not variable and isinstance(own, RandomVariable):
+                found += [f"{name}: {warning}" for warning in texts(own.warnings)]
+            found += [f"{name}: {warning}" for warning in (*texts(variable.warnings), *variable._slips)]
+        return texts(found)
 
     def from_normal(self, u: Array) -> dict[str, Array]:
         """The values of every variable and constant at the points `u`, which has one row a point."""

@@ -9,8 +9,8 @@ import scipy
 from numpy.polynomial import polynomial
 
 from windrel.errors import InputError
-from windrel.normal import Array
-from windrel.variables.base import NODES, WEIGHTS, RandomVariable, at_nodes
+from windrel.variables.random_variable import NODES, WEIGHTS, RandomVariable, at_nodes
+from windrel.variables.standard_normal import Array
 
 
 @cache
@@ -43,7 +43,8 @@ def normal_correlation(
     index = {name: i for i, name in enumerate(variables)}
     named = {name for pair in pairs for name in pair[:2]}
     shapes = {name: _Shape(variables[name]) for name in named if math.isfinite(variables[name].std)}
-    matrix, warnings = np.eye(len(index)), []
+    matrix = np.eye(len(index))
+    warnings = []
     for position, (first, second, rho) in enumerate(pairs):
         cells = [index[first], index[second]], [index[second], index[first]]
         if heavy := [name for name in (first, second) if name not in shapes]:
@@ -53,9 +54,11 @@ def normal_correlation(
             matrix[cells] = rho
             continue
         a, b = shapes[first], shapes[second]
-        lowest, highest = WEIGHTS @ (a.values * b.values[::-1]), WEIGHTS @ (a.values * b.values)
+        lowest = WEIGHTS @ (a.values * b.values[::-1])
+        highest = WEIGHTS @ (a.values * b.values)
         if abs(rho) == 1:
-            normal, reached = rho, highest if rho > 0 else lowest
+            normal = rho
+            reached = highest if rho > 0 else lowest
             if abs(reached - rho) > 0.05:
                 warnings.append(
                     f"A correlation of {rho:g} makes {first} and {second} completely dependent; "
@@ -75,13 +78,13 @@ def normal_correlation(
 
 def _invert(series: Array, lowest: float, highest: float, rho: float) -> float:
     # Two more terms, one even and one odd, stand for the rest of the series, so that it is exact at ±1.
-    at_one, at_minus_one = highest - series.sum(), lowest - polynomial.polyval(-1, series)
+    at_one = highest - series.sum()
+    at_minus_one = lowest - polynomial.polyval(-1, series)
     rest = np.zeros(26)
     rest[-1], rest[-2] = (at_one + at_minus_one) / 2, (at_one - at_minus_one) / 2
     full = np.concatenate([series, rest])
-    return float(
-        np.clip(scipy.optimize.brentq(lambda r: polynomial.polyval(r, full) - rho, -1 - 1e-9, 1 + 1e-9), -1, 1)
-    )
+    root = scipy.optimize.brentq(lambda r: polynomial.polyval(r, full) - rho, -1 - 1e-9, 1 + 1e-9)
+    return float(np.clip(root, -1, 1))
 
 
 def cholesky(matrix: Array) -> Array:

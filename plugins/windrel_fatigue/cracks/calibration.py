@@ -3,33 +3,16 @@
 import math
 from collections.abc import Mapping
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
 import scipy
 
-from windrel import (
-    AnalysisError,
-    Answer,
-    Array,
-    CaseAnalysis,
-    Context,
-    DesignCase,
-    Figure,
-    InputError,
-    Table,
-    as_names,
-    number,
-    reliability_index,
-    suggest,
-    within,
-)
+import windrel
+from windrel import AnalysisError, Answer, Array, Axes, DesignCase, Figure, InputError, Table, number, suggest, within
 from windrel_fatigue.cracks.case import CrackGrowth, as_crack
 from windrel_lifetime import deterioration
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _STEP = 0.03  # in the logarithm of a parameter: well above the noise of the curves
 _REACH = 12.0
@@ -69,7 +52,7 @@ class CalibrationAnswer(Answer):
     def figures(self) -> list[Figure]:
         return [Figure(name="calibration", title="Calibration of the crack growth model", draw=self._draw)]
 
-    def _draw(self, ax: "Axes") -> None:
+    def _draw(self, ax: Axes) -> None:
         ax.plot(self.years, self.matched_beta, "o", label="case to match")
         ax.plot(self.years, self.annual_beta, label="crack growth")
         ax.locator_params(axis="x", integer=True)
@@ -77,13 +60,8 @@ class CalibrationAnswer(Answer):
         ax.legend()
 
 
-def _as_match(spec: Any) -> DesignCase:
-    with within("match"):
-        return DesignCase.build(spec)
-
-
 @attrs.frozen(kw_only=True)
-class CalibrateCrack(CaseAnalysis):
+class CalibrateCrack(windrel.CaseAnalysis):
     """Fits parameters of a crack growth `case` so that its annual β follows that of the case `match`.
 
     `fit` names constants, such as "z", or parameters of variables, such as "ln_c.mean". The fit is by least squares
@@ -91,8 +69,8 @@ class CalibrateCrack(CaseAnalysis):
     `solver` and `time_model` are those of `match`.
     """
 
-    match: DesignCase = attrs.field(converter=_as_match)
-    fit: tuple[str, ...] = attrs.field(default=("ln_c.mean",), converter=as_names)
+    match: DesignCase = attrs.field(converter=windrel.as_declared)
+    fit: tuple[str, ...] = attrs.field(default=("ln_c.mean",), converter=windrel.as_names)
     first_year: int = attrs.field(default=1, validator=number(at_least=1, whole=True))
 
     def check(self, case: DesignCase) -> None:
@@ -110,10 +88,10 @@ class CalibrateCrack(CaseAnalysis):
         with within("fit"):
             self._case(self._given())
 
-    def answer(self, context: Context) -> CalibrationAnswer:
+    def answer(self, context: windrel.Context) -> CalibrationAnswer:
         last, given = self.years or 0, self._given()
         reference = attrs.evolve(self.match.problem, observations=(), age=self._age)
-        matched = self._time_model.lifetime(reference, last, self.solver, context)
+        matched = self._time_model.checked_lifetime(reference, last, self.solver, context)
         years = np.arange(max(self.first_year, self._age + 1), last + 1)
         years = years[np.abs(matched.annual_beta[years - 1]) < _HIGHEST]
         if len(years) < len(given):
@@ -130,7 +108,7 @@ class CalibrateCrack(CaseAnalysis):
             found = deterioration(attrs.evolve(self.problem(case), observations=()), range(last + 1), context)
             if found is None:
                 raise AnalysisError(f"The crack's reliability could not be found at {values(np.array(steps))}.")
-            return np.asarray(reliability_index(found.pf[years]).clip(-_HIGHEST, _HIGHEST))
+            return np.asarray(windrel.reliability_index(found.pf[years]).clip(-_HIGHEST, _HIGHEST))
 
         def misses(steps: Array) -> Array:
             try:
@@ -162,7 +140,7 @@ class CalibrateCrack(CaseAnalysis):
             annual_beta=tuple(curve(*best.x).tolist()),
             matched_beta=tuple(wanted.tolist()),
             case=self._case(values(best.x)),
-            warnings=tuple(dict.fromkeys(warnings)),
+            warnings=warnings,
         )
 
     @property

@@ -4,10 +4,10 @@ from functools import cached_property
 
 import attrs
 
-from windrel import DesignCase, InputError, LimitState, Problem, RandomVariable, Table, as_variable, number
-from windrel_fatigue.cracks.detection import doubts
-from windrel_fatigue.cracks.inspection import Inspection, as_inspections
-from windrel_fatigue.cracks.paris import Paris, as_geometry
+from windrel import DesignCase, InputError, LimitState, Problem, RandomVariable, Table, as_declared, number
+from windrel_fatigue.cracks.detection import curve_warnings
+from windrel_fatigue.cracks.inspection import Inspection
+from windrel_fatigue.cracks.paris import Paris, check_geometry
 
 
 @attrs.frozen(kw_only=True)
@@ -19,16 +19,16 @@ class CrackGrowth(DesignCase):
     or a function of `a`. Units are those of C, usually mm and MPa. Every variable is drawn once for the whole life.
     """
 
-    initial_size: RandomVariable | float = attrs.field(converter=as_variable)
-    critical_size: RandomVariable | float = attrs.field(converter=as_variable)
-    stress_range: RandomVariable | float = attrs.field(converter=as_variable)
-    cycles_per_year: RandomVariable | float = attrs.field(converter=as_variable)
-    ln_c: RandomVariable | float = attrs.field(converter=as_variable)
+    initial_size: RandomVariable | float = attrs.field(converter=as_declared)
+    critical_size: RandomVariable | float = attrs.field(converter=as_declared)
+    stress_range: RandomVariable | float = attrs.field(converter=as_declared)
+    cycles_per_year: RandomVariable | float = attrs.field(converter=as_declared)
+    ln_c: RandomVariable | float = attrs.field(converter=as_declared)
     m: float = attrs.field(validator=number(above=0))
-    geometry_factor: float | LimitState = attrs.field(default=1.0, converter=as_geometry)
-    model_factor: RandomVariable | float = attrs.field(default=1.0, converter=as_variable)
+    geometry_factor: float | LimitState = attrs.field(default=1.0, converter=as_declared, validator=check_geometry)
+    model_factor: RandomVariable | float = attrs.field(default=1.0, converter=as_declared)
     z: float = attrs.field(default=1.0, validator=number(above=0))
-    inspections: tuple[Inspection, ...] = attrs.field(default=(), converter=as_inspections)
+    inspections: tuple[Inspection, ...] = attrs.field(default=(), converter=as_declared)
 
     @cached_property
     def law(self) -> Paris:
@@ -48,13 +48,14 @@ class CrackGrowth(DesignCase):
         given |= {name: value for name, value in self.variables.items() if name in parents}
         return Problem(limit_state=self.law, variables=given, observations=seen)
 
-    @property
-    def parameter(self) -> str:
-        return "z"
+    parameter = "z"
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*super().warnings, *(doubt for made in self.inspections for doubt in doubts(made.detectable_size)))
+        return (
+            *super().warnings,
+            *(warning for made in self.inspections for warning in curve_warnings(made.detectable_size)),
+        )
 
     def tables(self) -> list[Table]:
         rows = [[made.year, made.outcome] for made in self.inspections]

@@ -1,12 +1,12 @@
 """Detection curves. A curve is the distribution of the smallest crack that an inspection finds: PoD(a) = F(a)."""
 
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 import numpy as np
 import scipy
 
-from windrel import Array, InputError, RandomVariable, as_variable, number, one_of, within
+from windrel import Array, InputError, RandomVariable, number
 
 STEEP = 1e6
 _METHODS = {
@@ -25,7 +25,7 @@ class DnvPod(RandomVariable):
     particle inspection and alternating current field measurement.
     """
 
-    method: str | None = attrs.field(default=None, validator=one_of(*_METHODS))
+    method: Literal["eddy-current-good", "eddy-current-normal", "eddy-current-poor", "ultrasonic"] | None = None
     x0: float | None = attrs.field(default=None, validator=number(above=0))
     b: float | None = attrs.field(default=None, validator=number(above=0))
 
@@ -52,19 +52,16 @@ class DnvPod(RandomVariable):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        doubt = "The ultrasonic detection curve is not confirmed against DNV-RP-C210. Check its x0 and b."
-        return (doubt,) if self.method == "ultrasonic" else ()
+        warning = "The ultrasonic detection curve is not confirmed against DNV-RP-C210. Check its x0 and b."
+        return (warning,) if self.method == "ultrasonic" else ()
 
 
-def as_curve(spec: Any) -> RandomVariable | float:
-    """The converter of a `detectable_size` field. A number is a size from which on every crack is found."""
-    with within("detectable_size"):
-        curve = as_variable(spec)
-        if isinstance(curve, float) and curve <= 0:
-            raise InputError(f"must be above 0, not {curve:g}.")
-        if isinstance(curve, RandomVariable) and curve.depends_on:
-            raise InputError("cannot depend on other variables.")
-        return curve
+def check_curve(_: object, field: "attrs.Attribute[Any]", curve: RandomVariable | float | None) -> None:
+    """The validator of a `detectable_size`. A number is a size from which on every crack is found."""
+    if not isinstance(curve, RandomVariable):
+        number(above=0)(_, field, curve)
+    elif curve.depends_on:
+        raise InputError("cannot depend on other variables.", field.name)
 
 
 def detection_score(curve: RandomVariable | float, size: Array) -> Array:
@@ -74,5 +71,5 @@ def detection_score(curve: RandomVariable | float, size: Array) -> Array:
     return np.asarray(STEEP * (size / curve - 1))
 
 
-def doubts(curve: RandomVariable | float | None) -> tuple[str, ...]:
+def curve_warnings(curve: RandomVariable | float | None) -> tuple[str, ...]:
     return curve.warnings if isinstance(curve, RandomVariable) else ()

@@ -1,19 +1,19 @@
 """Inspections that have been made, as observations."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Mapping
 
 import attrs
 import numpy as np
 import scipy
 
-from windrel import Array, InputError, LimitState, Measurement, Observation, RandomVariable, number, suggest, within
-from windrel_fatigue.cracks.detection import STEEP, as_curve, detection_score
+import windrel
+from windrel import Array, Checked, InputError, LimitState, Observation, RandomVariable, as_declared, number
+from windrel_fatigue.cracks.detection import STEEP, check_curve, detection_score
 from windrel_fatigue.cracks.paris import Paris
 
 
 @attrs.frozen(kw_only=True)
-class Inspection:
+class Inspection(Checked):
     """An inspection at the age `year`, of a component that had not failed. Nothing was repaired.
 
     It `found` a crack or did not, by a method with this `detectable_size`; or it measured a crack's `size` with a
@@ -23,14 +23,12 @@ class Inspection:
     year: int = attrs.field(validator=number(at_least=0, whole=True))
     found: bool | None = None
     detectable_size: RandomVariable | float | None = attrs.field(
-        default=None, converter=attrs.converters.optional(as_curve)
+        default=None, converter=as_declared, validator=check_curve
     )
     size: float | None = attrs.field(default=None, validator=number(above=0))
     std: float | None = attrs.field(default=None, validator=number(above=0))
 
     def __attrs_post_init__(self) -> None:
-        if self.found not in (None, True, False):
-            raise InputError(f"must be true or false, not {self.found!r}.", "found")
         if (self.size is None) != (self.std is None):
             raise InputError("a measured `size` and the `std` of its error go together.")
         if self.size is None and (self.found is None or self.detectable_size is None):
@@ -50,23 +48,8 @@ class Inspection:
             found = bool(self.found) or self.size is not None
             seen.append(_Detection(year=self.year, law=law, curve=self.detectable_size, found=found))
         if self.size is not None and self.std is not None:
-            seen.append(Measurement(year=self.year, quantity=_Size(law=law), value=self.size, std=self.std))
+            seen.append(windrel.Measurement(year=self.year, quantity=_Size(law=law), value=self.size, std=self.std))
         return seen
-
-
-def as_inspections(specs: Iterable[Any]) -> tuple[Inspection, ...]:
-    """The converter of an `inspections` field."""
-    made, fields = [], attrs.fields_dict(Inspection)
-    for position, spec in enumerate(specs):
-        with within("inspections", position):
-            if not isinstance(spec, Inspection):
-                if not isinstance(spec, Mapping) or "year" not in spec:
-                    raise InputError("must be a table with a `year`, in a list.")
-                for key in spec.keys() - fields.keys():
-                    raise InputError(f"an inspection has no such field. {suggest(key, fields)}", key)
-                spec = Inspection(**spec)
-            made.append(spec)
-    return tuple(made)
 
 
 @attrs.frozen(kw_only=True)
@@ -87,9 +70,7 @@ class _Detection(Observation):
     curve: RandomVariable | float
     found: bool
 
-    @property
-    def inputs(self) -> tuple[str, ...]:
-        return self.law.inputs
+    inputs = Paris.inputs
 
     def likelihood(self, x: Mapping[str, Array]) -> Array:
         return np.asarray(scipy.special.ndtr(self._score(x)) * (self.law.margin(x) > 0))

@@ -66,9 +66,8 @@ class Lives:
     def _alive(self, years: Years) -> Array:
         """The probability of starting each year whole, with nothing found until then."""
         stages = zip((0, *years), (*years, len(self._missed)), strict=True)
-        return np.concatenate(
-            [np.cumsum(self.endings(years[:i])[::-1])[::-1][start:end] for i, (start, end) in enumerate(stages)]
-        )
+        alive = [np.cumsum(self.endings(years[:i])[::-1])[::-1][start:end] for i, (start, end) in enumerate(stages)]
+        return np.concatenate(alive)
 
     def _unfound(self, years: Years) -> Array:
         """The weights of the lives that reach the last inspection, times the probability that none finds a crack."""

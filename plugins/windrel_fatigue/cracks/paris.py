@@ -1,7 +1,6 @@
 """Paris' law, da/dN = C (Y(a) ΔS √(πa))^m, as a limit state."""
 
 import math
-import numbers
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -10,26 +9,20 @@ import attrs
 import numpy as np
 import scipy
 
-from windrel import Array, InputError, LimitState, number, within
+from windrel import Array, InputError, LimitState, as_declared, number
 
 _SMALLEST = 1e-12  # as a share of the largest size
 _NODES = 8001
 _TINY = 1e-150
 
 
-def as_geometry(spec: Any) -> float | LimitState:
-    """The converter of a `geometry_factor` field: a number, or an expression or a function of the size `a`."""
-    with within("geometry_factor"):
-        if isinstance(spec, numbers.Real):
-            if not 0 < float(spec) < math.inf:
-                raise InputError(f"must be above 0, not {spec}.")
-            return float(spec)
-        factor = LimitState.build(spec)
-        if tuple(factor.inputs) != ("a",):
-            raise InputError(
-                f"must depend on the crack size `a` alone, not on {', '.join(factor.inputs) or 'nothing'}."
-            )
-        return factor
+def check_geometry(_: object, field: "attrs.Attribute[Any]", factor: float | LimitState) -> None:
+    """The validator of a `geometry_factor`: a number, or an expression or a function of the size `a`."""
+    if not isinstance(factor, LimitState):
+        number(above=0)(_, field, factor)
+    elif tuple(factor.inputs) != ("a",):
+        names = ", ".join(factor.inputs) or "nothing"
+        raise InputError(f"must depend on the crack size `a` alone, not on {names}.", field.name)
 
 
 @attrs.frozen(kw_only=True)
@@ -41,7 +34,7 @@ class Paris(LimitState):
     """
 
     m: float = attrs.field(validator=number(above=0, at_most=20))
-    geometry_factor: float | LimitState = attrs.field(converter=as_geometry)
+    geometry_factor: float | LimitState = attrs.field(converter=as_declared, validator=check_geometry)
     largest: float
 
     inputs = ("initial_size", "critical_size", "stress_range", "model_factor", "z", "ln_c", "cycles_per_year", "time")
@@ -59,9 +52,8 @@ class Paris(LimitState):
         """The size of the crack at `time`. It stops at the critical size."""
         left = np.maximum(self._integral(x["initial_size"]) - self._used(x), 0.0)
         plain = np.interp(left, self._table[1], self._table[0])
-        return np.asarray(
-            np.minimum(self.largest * scipy.special.inv_boxcox(-plain, 1 - self.m / 2), x["critical_size"])
-        )
+        size = self.largest * scipy.special.inv_boxcox(-plain, 1 - self.m / 2)
+        return np.asarray(np.minimum(size, x["critical_size"]))
 
     def _used(self, x: Mapping[str, Array]) -> Array:
         """C ΔS^m N, in the unit of `_integral`."""

@@ -2,34 +2,18 @@
 
 from collections.abc import Mapping
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
 
-from windrel import (
-    Answer,
-    Array,
-    CaseAnalysis,
-    Context,
-    DesignCase,
-    Figure,
-    InputError,
-    RandomVariable,
-    Solver,
-    Table,
-    failure_probability,
-    number,
-    reliability_index,
-)
+import windrel
+from windrel import Array, Axes, Figure, InputError, Table, Verdict, as_declared, failure_probability, reliability_index
 from windrel_fatigue.cracks import plans
 from windrel_fatigue.cracks.case import as_crack
-from windrel_fatigue.cracks.detection import as_curve, doubts
+from windrel_fatigue.cracks.detection import check_curve, curve_warnings
 from windrel_fatigue.cracks.lives import Lives, Years
 from windrel_fatigue.cracks.plans import Accounts, InspectionCosts
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _LONGEST = 60  # memory grows with the square of the years ahead
 _ROUGH = 0.1
@@ -60,7 +44,7 @@ class Plan:
 
 
 @attrs.frozen(kw_only=True)
-class PlanAnswer(Answer):
+class PlanAnswer(windrel.Answer):
     """The plans. One is None if it was not asked for, or if no plan meets the target."""
 
     uninspected: Plan
@@ -74,6 +58,10 @@ class PlanAnswer(Answer):
     @property
     def _plans(self) -> dict[str, Plan]:
         return {title: plan for name, title in _TITLES.items() if (plan := getattr(self, name))}
+
+    def beta_verdicts(self) -> list[Verdict]:
+        plan = self.cheapest_on_target or self.fewest or self.cheapest or self.uninspected
+        return [Verdict(beta=plan.beta, interval=plan.beta_interval, target=self.target_beta)]
 
     def summary(self) -> dict[str, Any]:
         chosen = self.cheapest_on_target or self.fewest or self.cheapest
@@ -98,7 +86,7 @@ class PlanAnswer(Answer):
     def figures(self) -> list[Figure]:
         return [Figure(name="annual-beta", title="Annual reliability if nothing is found", draw=self._draw)]
 
-    def _draw(self, ax: "Axes") -> None:
+    def _draw(self, ax: Axes) -> None:
         for years, plan in {plan.years: plan for plan in self._plans.values()}.items():
             label = ", ".join(title for title, other in self._plans.items() if other.years == years)
             beta = plan.annual_beta[self.age :]
@@ -118,18 +106,8 @@ def _listed(years: Years) -> str:
     return ", ".join(map(str, years)) or "none"
 
 
-def _as_costs(spec: Any) -> InspectionCosts | None:
-    if spec is None or isinstance(spec, InspectionCosts):
-        return spec
-    if not isinstance(spec, Mapping) or spec.keys() != attrs.fields_dict(InspectionCosts).keys():
-        raise InputError(
-            "must be a table of `inspection_cost`, `repair_cost`, `failure_cost` and `discount_rate`.", "cost"
-        )
-    return InspectionCosts(**spec)
-
-
 @attrs.frozen(kw_only=True)
-class PlanInspections(CaseAnalysis):
+class PlanInspections(windrel.CaseAnalysis):
     """The fewest inspections that keep a crack growth case's annual β above its target, and the cheapest plan.
 
     Plans run from today, which is `age` or the last inspection, to the age `years`, with at most one inspection
@@ -138,15 +116,15 @@ class PlanInspections(CaseAnalysis):
     `samples` is the least number of lives for each year of failure.
     """
 
-    detectable_size: RandomVariable | float = attrs.field(converter=as_curve)
-    cost: InspectionCosts | None = attrs.field(default=None, converter=_as_costs)
-    samples: int = attrs.field(default=2048, validator=number(at_least=128, at_most=2**16, whole=True))
+    detectable_size: windrel.RandomVariable | float = attrs.field(converter=as_declared, validator=check_curve)
+    cost: InspectionCosts | None = attrs.field(default=None, converter=as_declared)
+    samples: int = attrs.field(default=2048, validator=windrel.number(at_least=128, at_most=2**16, whole=True))
 
-    def check(self, case: DesignCase) -> None:
+    def check(self, case: windrel.DesignCase) -> None:
         problem = self.problem(as_crack(case))
         if self.years is None:
             raise InputError("give `years`, the age at the end of the plan.")
-        if self.time_model is not None or self.target_on != "worst-year" or self.solver != Solver.build("auto"):
+        if self.time_model is not None or self.target_on != "worst-year" or self.solver != windrel.Solver.build("auto"):
             raise InputError("a plan has its own sample of lives, so takes no `solver`, `time_model` or `target_on`.")
         if problem.annual or not problem.time_dependent:
             raise InputError("a crack needs its time to run, and every variable to be drawn once.")
@@ -156,7 +134,7 @@ class PlanInspections(CaseAnalysis):
             raise InputError(f"can be at most {_LONGEST} years ahead.", "years")
         super().check(case)
 
-    def answer(self, context: Context) -> PlanAnswer:
+    def answer(self, context: windrel.Context) -> PlanAnswer:
         case = as_crack(self.subject)
         problem, target = self.problem(case), case.target()
         age, span = problem.known_age, (self.years or 0) - problem.known_age
@@ -187,8 +165,8 @@ class PlanInspections(CaseAnalysis):
             how = "" if plans.exhaustive(allowed) else ", in a local search"
             search.append(f"cheapest: {cost.cache_info().currsize:,} of {2 ** len(allowed):,} plans were priced{how}")
         made = {name: None if years is None else _plan(years, lives, accounts, age) for name, years in found.items()}
-        warnings = [*case.warnings, *problem.warnings, *doubts(self.detectable_size), *lives.warnings]
-        warnings += [doubt for name, plan in made.items() if plan for doubt in _doubts(name, plan, target)]
+        warnings = [*case.warnings, *problem.warnings, *curve_warnings(self.detectable_size), *lives.warnings]
+        warnings += [warning for name, plan in made.items() if plan for warning in _plan_warnings(name, plan, target)]
         if target is not None and made["fewest"] is None:
             warnings.append(_out_of_reach(_plan(allowed, lives, None, age), target))
         return PlanAnswer(
@@ -200,7 +178,7 @@ class PlanInspections(CaseAnalysis):
             age=age,
             search=tuple(search),
             passed=None if target is None else made["fewest"] is not None,
-            warnings=tuple(dict.fromkeys(warnings)),
+            warnings=warnings,
         )
 
 
@@ -218,10 +196,11 @@ def _plan(years: Years, lives: Lives, accounts: Accounts | None, age: int) -> Pl
     )
 
 
-def _doubts(name: str, plan: Plan, target: float | None) -> list[str]:
+def _plan_warnings(name: str, plan: Plan, target: float | None) -> list[str]:
     low, high = plan.beta_interval
-    which, found = f"With inspections in years {_listed(plan.years)}" if plan.years else "With no inspection", []
-    if target is not None and name != "cheapest" and low < target < high:
+    which = f"With inspections in years {_listed(plan.years)}" if plan.years else "With no inspection"
+    found = []
+    if name != "cheapest" and Verdict(beta=plan.beta, interval=plan.beta_interval, target=target).close_call:
         found.append(f"{which}, the target is within the interval of β: more `samples` could change the plan.")
     elif failure_probability(low) > (1 + _ROUGH) * failure_probability(plan.beta):
         found.append(f"{which}, the lowest β is rough: {low:.2f} to {high:.2f}. Give more `samples`.")

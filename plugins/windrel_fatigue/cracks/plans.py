@@ -111,7 +111,6 @@ def _neighbours(plan: Years, allowed: Years) -> Iterator[Years]:
             rest = {*plan} - {plan[i], plan[j]}
             changed += [{*rest, plan[i] + one, plan[j] + other} for one in (-1, 1) for other in (-1, 1)]
     if len(plan) > 1:
-        changed += [
-            np.linspace(plan[0], plan[-1], len(plan) + more).round().astype(int).tolist() for more in (-1, 0, 1)
-        ]
+        for more in (-1, 0, 1):
+            changed.append(np.linspace(plan[0], plan[-1], len(plan) + more).round().astype(int).tolist())
     return (tuple(sorted(set(years).intersection(allowed))) for years in changed)

@@ -4,14 +4,14 @@ import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 import numpy as np
 
-from windrel import Array, InputError, Normal, Pluggable, Presentable, RandomVariable, number, one_of, within
+from windrel import Array, InputError, Normal, Pluggable, Presentable, RandomVariable, number
 from windrel_fatigue.sn.spectrum import Branch
-from windrel_fatigue.sn.units import base_of, measure_field, to_base, unit_field
+from windrel_fatigue.sn.units import Measure, Unit, base_of, to_base
 
 DESIGN_MARGIN = 2.0
 """The standard deviations of log N from the design curve up to the mean curve: 97.7 % survive."""
@@ -69,12 +69,6 @@ class SnCurve(Pluggable, Presentable):
         return ()
 
 
-def as_curve(spec: Any) -> SnCurve:
-    """The converter of a `curve` field."""
-    with within("curve"):
-        return SnCurve.build(spec)
-
-
 def through(size: float, cycles: float, m: float, knee: float | None, m2: float, cutoff: float | None) -> list[Branch]:
     """The curve through (size, cycles) with slope m, then m2 from `knee` cycles on, and no damage past `cutoff`."""
     branches = [Branch(m, math.log10(cycles) + m * math.log10(size))]
@@ -126,15 +120,15 @@ class StatedCurve(SnCurve):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        doubts = []
+        warnings = []
         if self.std_log_n is None and not self.states_mean:
-            doubts.append(
+            warnings.append(
                 "The mean S-N curve is taken two standard deviations of 0.2 in log N above the design curve. That 0.2 "
                 "is unconfirmed for this curve: confirm it, and give it as std_log_n."
             )
         if self.thickness is not None and self.thickness < 1:
-            doubts.append(f"The thickness is {self.thickness:g} mm. If that is in metres, give it in mm.")
-        return tuple(doubts)
+            warnings.append(f"The thickness is {self.thickness:g} mm. If that is in metres, give it in mm.")
+        return tuple(warnings)
 
     @property
     def _std(self) -> float:
@@ -164,9 +158,9 @@ class LinearCurve(StatedCurve):
     """
 
     strength: float = attrs.field(validator=number(above=0))
-    measure: str = measure_field()
-    unit: str = unit_field()
-    level: str = attrs.field(validator=one_of("mean", "design"))
+    measure: Measure
+    unit: Unit
+    level: Literal["mean", "design"]
     m: float = attrs.field(default=3.0, validator=number(at_least=0.5, at_most=60))
     reference_cycles: float = attrs.field(default=2e6, validator=number(above=0))
     cutoff_cycles: float | None = attrs.field(default=None, validator=number(above=0))

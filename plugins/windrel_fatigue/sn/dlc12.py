@@ -2,28 +2,17 @@
 
 import math
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 
-from windrel import (
-    DesignCase,
-    Figure,
-    InputError,
-    Lognormal,
-    Normal,
-    Problem,
-    RandomVariable,
-    Table,
-    Target,
-    number,
-    one_of,
-)
-from windrel_fatigue.sn.curves import BilinearCurve, SnCurve, as_curve
-from windrel_fatigue.sn.mean_stress import Goodman, as_goodman
+import windrel
+from windrel import DesignCase, Figure, InputError, Lognormal, Normal, Problem, Table, Target, as_declared, number
+from windrel_fatigue.sn.curves import BilinearCurve, SnCurve
+from windrel_fatigue.sn.mean_stress import Goodman
 from windrel_fatigue.sn.miner import Miner
 from windrel_fatigue.sn.sizing import section_by_damage, section_by_target
-from windrel_fatigue.sn.stress import StressRanges, as_stress
+from windrel_fatigue.sn.stress import StressRanges
 from windrel_fatigue.sn.turbulent import TurbulentStress
 from windrel_iec import IecTarget
 
@@ -48,15 +37,15 @@ class Dlc12(DesignCase):
     only on a curve with a cut-off, where the paper's way would be unsafe.
     """
 
-    curve: SnCurve = attrs.field(default=_PAPER_CURVE, converter=as_curve)
-    stress: StressRanges = attrs.field(factory=TurbulentStress, converter=as_stress)
-    mean_stress: Goodman | None = attrs.field(default=None, converter=as_goodman)
+    curve: SnCurve = attrs.field(default=_PAPER_CURVE, converter=as_declared)
+    stress: StressRanges = attrs.field(factory=TurbulentStress, converter=as_declared)
+    mean_stress: Goodman | None = attrs.field(default=None, converter=as_declared)
     cov_load: float = attrs.field(default=0.2, validator=number(at_least=0, at_most=1))
     moving_knee: bool | None = None
     z: float | None = attrs.field(default=None, validator=number(above=0))
     design_life: int = attrs.field(default=20, validator=number(at_least=1, at_most=1000, whole=True))
     design_beta: float | None = attrs.field(default=None, validator=number(above=0, at_most=7))
-    component_class: int = attrs.field(default=2, validator=one_of(*_GAMMA_N))
+    component_class: Literal[1, 2, 3] = 2
     gamma_f: float = attrs.field(default=1.0, validator=number(above=0))
     gamma_m: float | None = attrs.field(default=None, validator=number(above=0))
     gamma_n: float | None = attrs.field(default=None, validator=number(above=0))
@@ -75,9 +64,7 @@ class Dlc12(DesignCase):
     def target(self) -> float:
         return float(self._target)
 
-    @property
-    def parameter(self) -> str:
-        return "z"
+    parameter = "z"
 
     def utilisation(self) -> float:
         """The z of the design equation over this one: a ratio of stresses, not of damages."""
@@ -99,22 +86,22 @@ class Dlc12(DesignCase):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        doubts = [*(self._target.warnings if isinstance(self._target, Target) else ())]
-        doubts += [*self.curve.warnings, *self.stress.warnings]
+        warnings = [*(self._target.warnings if isinstance(self._target, Target) else ())]
+        warnings += [*self.curve.warnings, *self.stress.warnings]
         if self.z is None and self.design_beta is None and "z" not in self.variables:
             if self.gamma_m is None:
-                doubts.append(
+                warnings.append(
                     f"No `z` is given, so the section is sized by partial factors, to z = {self._z:.4g}; give z = 1 to "
                     f"take the stresses as they are. gamma_m = {_GAMMA_M}, for safe-life welded steel, is unconfirmed: "
                     "confirm it, and give it."
                 )
             if self.gamma_n is None and self.component_class != 2:
-                doubts.append(
+                warnings.append(
                     f"gamma_n = {self._factors['gamma_n']} is unconfirmed for fatigue. Confirm it, and give it."
                 )
         if not 0.1 < (utilisation := self.utilisation()) < 10:
-            doubts.append(f"The utilisation is {utilisation:.3g}. Check z and the units of the stress and the curve.")
-        return tuple(doubts)
+            warnings.append(f"The utilisation is {utilisation:.3g}. Check z and the units of the stress and the curve.")
+        return tuple(warnings)
 
     def _problem(self, z: float) -> Problem:
         load = Lognormal(mean=1, cov=self.cov_load) if self.cov_load else 1.0
@@ -138,7 +125,7 @@ class Dlc12(DesignCase):
     def _z(self) -> float:
         """The section, or its mean where it is uncertain."""
         if (given := self.variables.get("z", self.z)) is not None:
-            if not (z := given.mean if isinstance(given, RandomVariable) else given) > 0:
+            if not (z := given.mean if isinstance(given, windrel.RandomVariable) else given) > 0:
                 raise InputError(f"must be above 0, not {z:g}.", "variables", "z")
             return z
         if self.design_beta is None:

@@ -3,23 +3,20 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from windrel import Array, Figure, Gamma, InputError, Normal, RandomVariable, number
+from windrel import Array, Axes, Figure, Gamma, InputError, Normal, RandomVariable, number
 from windrel_fatigue.sn.curves import DESIGN_MARGIN, SnCurve
 from windrel_fatigue.sn.regression import Line, fit_line
 from windrel_fatigue.sn.spectrum import SLOPES, Branch
 from windrel_fatigue.sn.stress import Column, as_column, numbers_of, read_columns
-from windrel_fatigue.sn.units import base_of, measure_field, to_base, unit_field
+from windrel_fatigue.sn.units import Measure, Unit, base_of, to_base
 from windrel_loads import FromTable
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class _Tests(NamedTuple):
@@ -44,15 +41,14 @@ class FittedCurve(FromTable, SnCurve):
     stress: Column = attrs.field(converter=as_column)
     cycles: Column = attrs.field(converter=as_column)
     runout: tuple[bool, ...] | str | None = attrs.field(default=None, converter=as_column)
-    measure: str = measure_field()
-    unit: str = unit_field()
+    measure: Measure
+    unit: Unit
     m: float | None = attrs.field(default=None, validator=number(at_least=0.5, at_most=60))
 
     def __attrs_post_init__(self) -> None:
         if not 0.5 <= (m := self._line.m) <= 60:
-            raise InputError(
-                f"the tests give the slope m = {m:.3g}, outside 0.5 to 60. Check the columns, or give `m`."
-            )
+            message = f"the tests give the slope m = {m:.3g}, outside 0.5 to 60. Check the columns, or give `m`."
+            raise InputError(message)
 
     def variables(self) -> dict[str, RandomVariable | float]:
         slope = {"u_slope": Normal(mean=0, std=1)} if self.m is None else {}
@@ -95,24 +91,24 @@ class FittedCurve(FromTable, SnCurve):
     @property
     def warnings(self) -> tuple[str, ...]:
         line, tests = self._line, self._tests
-        doubts = list(tests.warnings)
+        warnings = list(tests.warnings)
         if (failures := int((~tests.survived).sum())) < 10:
-            doubts.append(f"The S-N curve rests on {failures} failures, so its statistical uncertainty is large.")
+            warnings.append(f"The S-N curve rests on {failures} failures, so its statistical uncertainty is large.")
         if tests.survived.mean() > 0.25:
-            doubts.append(
+            warnings.append(
                 f"{tests.survived.mean():.0%} of the tests are run-outs. The statistical uncertainty is then only "
                 "approximate, and a straight line may not suit tests near a fatigue limit."
             )
         if line.s * line.slope_error > 0.2 * line.m:
-            doubts.append(f"The tests hardly fix the slope: m = {line.m:.3g} ± {line.s * line.slope_error:.2g}.")
+            warnings.append(f"The tests hardly fix the slope: m = {line.m:.3g} ± {line.s * line.slope_error:.2g}.")
         if self.runout is None and (stopped := int((tests.cycles == tests.cycles.max()).sum())) > 1:
-            doubts.append(f"{stopped} tests end at {tests.cycles.max():g} cycles. If they were stopped, give `runout`.")
-        return tuple(doubts)
+            warnings += [f"{stopped} tests end at {tests.cycles.max():g} cycles. If they were stopped, give `runout`."]
+        return tuple(warnings)
 
     def figures(self) -> list[Figure]:
         return [Figure(name="sn-curve", title="S-N curve and tests", draw=self._draw)]
 
-    def _draw(self, ax: "Axes") -> None:
+    def _draw(self, ax: Axes) -> None:
         ranges, cycles, survived, _ = self._tests
         ends = np.array([0.9 * ranges.min(), 1.1 * ranges.max()])
         ax.loglog(cycles[~survived], ranges[~survived], ".", label="failure")

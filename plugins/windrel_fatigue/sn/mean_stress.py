@@ -1,16 +1,16 @@
 """The effect of a cycle's mean stress on its damage."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 import scipy
 
-from windrel import Array, InputError, number
+from windrel import Array, Checked, InputError, number
 from windrel_fatigue.sn.spectrum import SLOPES, Branch, Spectrum, bounded_exp
-from windrel_fatigue.sn.units import base_of, to_base, unit_field
+from windrel_fatigue.sn.units import Unit, base_of, to_base
 
 # ln of the largest stress over the strength, where damage is tabulated: closely where the correction bends.
 _LEVELS = np.concatenate([np.arange(-12, -4, 0.05), np.arange(-4, 0.5, 0.01), np.arange(0.5, 6, 0.1)])
@@ -18,7 +18,7 @@ _FLOOR = 1e-3  # of the share of the strength that the mean leaves
 
 
 @attrs.frozen(kw_only=True)
-class Goodman:
+class Goodman(Checked):
     """The linear constant-life diagram: a range S about a mean does the damage of S / (1 − |mean| / strength) about 0.
 
     The strength is `tensile_strength` for a positive mean and `compressive_strength` for a negative one, both as
@@ -28,7 +28,7 @@ class Goodman:
 
     tensile_strength: float = attrs.field(validator=number(above=0))
     compressive_strength: float | None = attrs.field(default=None, validator=number(above=0))
-    unit: str = unit_field()
+    unit: Unit
     ratio: float = attrs.field(validator=number())
 
     def __attrs_post_init__(self) -> None:
@@ -82,7 +82,3 @@ class Goodman:
                 )
                 rows.append(np.log(sum(parts) + 1e-300))
         return levels, np.array(rows) if curve else scipy.interpolate.RectBivariateSpline(levels, SLOPES, rows, kx=1)
-
-
-def as_goodman(spec: Goodman | Mapping[str, Any] | None) -> Goodman | None:
-    return Goodman(**spec) if isinstance(spec, Mapping) else spec

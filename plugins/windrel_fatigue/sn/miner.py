@@ -7,11 +7,11 @@ from typing import Any
 import attrs
 import numpy as np
 
-from windrel import Array, InputError, LimitState, within
-from windrel_fatigue.sn.curves import SnCurve, as_curve
-from windrel_fatigue.sn.mean_stress import Goodman, as_goodman
+from windrel import Array, InputError, LimitState, as_declared, within
+from windrel_fatigue.sn.curves import SnCurve
+from windrel_fatigue.sn.mean_stress import Goodman
 from windrel_fatigue.sn.spectrum import Branch, Spectrum
-from windrel_fatigue.sn.stress import StressRanges, as_stress
+from windrel_fatigue.sn.stress import StressRanges
 
 _TINY = 1e-30
 
@@ -23,13 +23,11 @@ class Miner(LimitState):
     The inputs are `Delta`, the damage at failure, and those of `curve.variables()`. `X_load` and `z` are 1 unless
     they are given. With `moving_knee = false`, as in the paper, X_load scales each branch's damage and moves no cycle
     to another branch; with a `mean_stress` correction it always does.
-
-    A subclass with other factors on the stress writes `load_factor` or `section`, and adds their names to `inputs`.
     """
 
-    curve: SnCurve = attrs.field(converter=as_curve)
-    stress: StressRanges = attrs.field(converter=as_stress)
-    mean_stress: Goodman | None = attrs.field(default=None, converter=as_goodman)
+    curve: SnCurve = attrs.field(converter=as_declared)
+    stress: StressRanges = attrs.field(converter=as_declared)
+    mean_stress: Goodman | None = attrs.field(default=None, converter=as_declared)
     moving_knee: bool = True
 
     def __attrs_post_init__(self) -> None:
@@ -43,12 +41,10 @@ class Miner(LimitState):
     def inputs(self) -> tuple[str, ...]:
         return ("Delta", "time", *self._curve_inputs)
 
-    @property
-    def optional_inputs(self) -> tuple[str, ...]:
-        return ("X_load", "z")
+    optional_inputs = ("X_load", "z")
 
     def load_factor(self, x: Mapping[str, Any]) -> Any:
-        """The uncertain factor on every stress."""
+        """The uncertain factor on every stress. A subclass that uses other inputs here adds them to `inputs`."""
         return x.get("X_load", 1.0)
 
     def section(self, x: Mapping[str, Any]) -> Any:
@@ -69,10 +65,10 @@ class Miner(LimitState):
         return float(self._damage(self.stress.design_spectrum, self.curve.design_branches(), scale, 1.0))
 
     def warnings(self, x: Mapping[str, float]) -> tuple[str, ...]:
-        doubts = [*self.curve.warnings, *self.stress.warnings]
+        warnings = [*self.curve.warnings, *self.stress.warnings]
         spectrum, scale = self.stress.spectrum, max(self.load_factor(x), _TINY) / max(self.section(x), _TINY)
         if self.mean_stress is not None and scale * self.mean_stress.peak_share(spectrum) > 1:
-            doubts.append("At the design point the largest stress exceeds the static strength. Check that limit state.")
+            warnings += ["At the design point the largest stress exceeds the static strength. Check that limit state."]
         if tested := self.curve.tested_ranges:
             sizes = scale * spectrum.ranges
             if self.mean_stress is not None:
@@ -80,11 +76,11 @@ class Miner(LimitState):
             shares = spectrum.cycles * (sizes / sizes.max()) ** self.curve.branches()[0].m
             outside = shares[(sizes < tested[0]) | (sizes > tested[1])].sum() / shares.sum()
             if outside > 0.5:
-                doubts.append(
+                warnings.append(
                     f"At the design point, {outside:.0%} of the damage comes from ranges outside those at which "
                     f"specimens failed, {tested[0]:.4g} to {tested[1]:.4g} {spectrum.unit}. The curve is extrapolated."
                 )
-        return tuple(doubts)
+        return tuple(warnings)
 
     @cached_property
     def _curve_inputs(self) -> tuple[str, ...]:

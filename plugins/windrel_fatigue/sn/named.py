@@ -1,8 +1,10 @@
 """The design S-N curves of standards, for stress ranges in MPa. Their constants are from public implementations."""
 
+from typing import Literal
+
 import attrs
 
-from windrel import InputError, number, one_of
+from windrel import InputError, number
 from windrel_fatigue.sn.curves import StatedCurve, through
 from windrel_fatigue.sn.spectrum import Branch
 
@@ -56,15 +58,15 @@ class EurocodeCurve(StatedCurve):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        doubts = list(super().warnings)
+        warnings = list(super().warnings)
         if self.category not in _CATEGORIES:
-            doubts.append(f"{self.category:g} is not a usual detail category. It is taken as a range in MPa.")
+            warnings.append(f"{self.category:g} is not a usual detail category. It is taken as a range in MPa.")
         if (self.thickness or 0) > 25 and self.thickness_exponent is None:
-            doubts.append(
+            warnings.append(
                 "The size effect (25 / thickness)^0.2 is unconfirmed. Confirm it for this detail, and give it as "
                 "thickness_exponent."
             )
-        return tuple(doubts)
+        return tuple(warnings)
 
 
 @attrs.frozen(kw_only=True)
@@ -75,9 +77,9 @@ class DnvCurve(StatedCurve):
     throughout. The reference thickness is 25 mm, and 16 mm for the `detail` T.
     """
 
-    detail: str = attrs.field(validator=one_of(*_DNV_2016))
-    edition: int = attrs.field(validator=one_of(*_DNV))
-    environment: str = attrs.field(default="air", validator=one_of("air", "cathodic-protection", "free-corrosion"))
+    detail: Literal["B1", "B2", "C", "C1", "C2", "D", "E", "F", "F1", "F3", "G", "W1", "W2", "W3", "T"]
+    edition: Literal[2016, 2024]
+    environment: Literal["air", "cathodic-protection", "free-corrosion"] = "air"
 
     def stated(self) -> list[Branch]:
         m, air, protected, lower, corroding, _ = self._row
@@ -92,12 +94,12 @@ class DnvCurve(StatedCurve):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        doubts = list(super().warnings)
+        warnings = list(super().warnings)
         if self.detail == "T":
-            doubts.append("The constants of curve T are unconfirmed. Check them against DNV-RP-C203.")
+            warnings.append("The constants of curve T are unconfirmed. Check them against DNV-RP-C203.")
         if self.edition == 2024 and (self.thickness or 0) > 25 and self.thickness_exponent is None:
-            doubts.append("The thickness exponent is that of 2016, unconfirmed for 2024. Give thickness_exponent.")
-        return tuple(doubts)
+            warnings.append("The thickness exponent is that of 2016, unconfirmed for 2024. Give thickness_exponent.")
+        return tuple(warnings)
 
     @property
     def _row(self) -> tuple[float, ...]:

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from windrel import Array, InputError, RandomVariable, as_random, number, within
+from windrel import Array, InputError, RandomVariable, as_declared, number, within
 from windrel_fatigue.sn.spectrum import Spectrum
 from windrel_fatigue.sn.stress import StressRanges
 from windrel_fatigue.sn.turbulent import turbulence_given, turbulence_states
-from windrel_fatigue.sn.units import base_of, to_base, unit_field
-from windrel_fatigue.sn.wake import Wake, as_wake
+from windrel_fatigue.sn.units import Unit, base_of, to_base
+from windrel_fatigue.sn.wake import Wake
 from windrel_loads import as_paths, count_cycles, find_files, members, read_series, source_files, wind_climate
 
 _YEAR = 365.25 * 86400
@@ -45,15 +45,15 @@ class SimulatedStress(StressRanges):
 
     files: tuple[Path, ...] = attrs.field(converter=as_paths)
     channel: str
-    unit: str = unit_field()
+    unit: Unit
     wind: str
-    bins: tuple[float, ...] = attrs.field(converter=tuple[float, ...])
+    bins: tuple[float, ...] = attrs.field(converter=as_declared)
     scale: float = attrs.field(default=1.0, validator=number())
     skip: float = attrs.field(default=0.0, validator=number(at_least=0))
     mean_wind: float | None = attrs.field(default=None, validator=number(above=0))
-    wind_speed: RandomVariable | None = attrs.field(default=None, converter=attrs.converters.optional(as_random))
-    turbulence: RandomVariable | None = attrs.field(default=None, converter=attrs.converters.optional(as_random))
-    wake: Wake | None = attrs.field(default=None, converter=as_wake)
+    wind_speed: RandomVariable | None = attrs.field(default=None, converter=as_declared)
+    turbulence: RandomVariable | None = attrs.field(default=None, converter=as_declared)
+    wake: Wake | None = attrs.field(default=None, converter=as_declared)
 
     def __attrs_post_init__(self) -> None:
         if self.wake is not None and self.turbulence is None:
@@ -73,17 +73,18 @@ class SimulatedStress(StressRanges):
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        rows, doubts = self._members
-        doubts = [*doubts, *(doubt for run in self._runs for doubt in run.warnings)]
-        doubts += [doubt for part in (self.wind_speed, self.turbulence, self.wake) if part for doubt in part.warnings]
+        rows, warnings = self._members
+        warnings = [*warnings, *(warning for run in self._runs for warning in run.warnings)]
+        parts = (self.wind_speed, self.turbulence, self.wake)
+        warnings += [warning for part in parts if part for warning in part.warnings]
         if (covered := self._chances.sum()) < 0.7 or self._climate.sf(self.bins[-1]) > 0.02:
-            doubts.append(
+            warnings.append(
                 f"The bins hold {covered:.0%} of the year, and {self._climate.sf(self.bins[-1]):.1%} of it has "
                 "stronger wind. The time outside them is taken to do no damage."
             )
         if (shortest := min(sum(self._runs[row].duration for row in one) for one in rows)) < 3500:
-            doubts.append(f"A bin has only {shortest:.0f} s of simulation. Allow for the sampling error in X_load.")
-        return tuple(dict.fromkeys(doubts))
+            warnings.append(f"A bin has only {shortest:.0f} s of simulation. Allow for the sampling error in X_load.")
+        return tuple(dict.fromkeys(warnings))
 
     @property
     def _climate(self) -> RandomVariable:
@@ -111,12 +112,12 @@ class SimulatedStress(StressRanges):
     @cached_property
     def _members(self) -> tuple[list[Array], list[str]]:
         speeds = np.array([run.speed for run in self._runs])
-        rows, doubts = members(speeds, self.bins)
+        rows, warnings = members(speeds, self.bins)
         for (low, high), one in zip(pairwise(self.bins), rows, strict=True):
             if not len(one):
                 span = f"the runs' wind goes from {speeds.min():.4g} to {speeds.max():.4g} m/s"
                 raise InputError(f"no run lies in {low:g}-{high:g} m/s. Add runs or change the edges; {span}.", "bins")
-        return rows, doubts
+        return rows, warnings
 
     def _stretches(self, run: _Run, *, design: bool) -> tuple[Array, Array]:
         """Factors on the run's ranges, and their probabilities."""

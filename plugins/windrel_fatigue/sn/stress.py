@@ -7,9 +7,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from windrel import Array, InputError, Pluggable, number, within
+from windrel import Array, InputError, Pluggable, number
 from windrel_fatigue.sn.spectrum import Spectrum
-from windrel_fatigue.sn.units import UNITS, base_of, measure_field, to_base, unit_field
+from windrel_fatigue.sn.units import UNITS, Measure, Unit, base_of, to_base
 from windrel_loads import DataTable, FromTable
 
 
@@ -19,8 +19,8 @@ class StressRanges(Pluggable):
     kind = "source of stress ranges"
     hook = "windrel_stress_ranges"
 
-    @property
     @abstractmethod
+    @cached_property
     def spectrum(self) -> Spectrum:
         """The cycles that are expected."""
 
@@ -34,18 +34,15 @@ class StressRanges(Pluggable):
         return ()
 
 
-def as_stress(spec: Any) -> StressRanges:
-    """The converter of a `stress` field."""
-    with within("stress"):
-        return StressRanges.build(spec)
-
-
 Column = tuple[float, ...] | str
 """Numbers, or the name of the table's column that holds them."""
 
 
 def as_column(spec: Any) -> Any:
-    return spec if spec is None or isinstance(spec, str) else tuple(np.ravel(spec).tolist())
+    values = spec if spec is None or isinstance(spec, str) else tuple(np.ravel(spec).tolist())
+    if isinstance(values, tuple) and np.array(values).dtype == object:
+        raise InputError(f"a column must be a list of numbers or a name, not {spec!r:.80}.")
+    return values
 
 
 def read_columns(source: FromTable, *columns: Any) -> DataTable | None:
@@ -76,8 +73,8 @@ class Histogram(FromTable, StressRanges):
 
     stress: Column = attrs.field(converter=as_column)
     cycles: Column = attrs.field(converter=as_column)
-    measure: str = measure_field()
-    unit: str = unit_field()
+    measure: Measure
+    unit: Unit
     years: float = attrs.field(validator=number(above=0))
     mean: Column | None = attrs.field(default=None, converter=as_column)
 

@@ -8,10 +8,10 @@ import attrs
 import numpy as np
 import scipy
 
-from windrel import Array, InputError, Lognormal, RandomVariable, Weibull, as_random, number
+from windrel import Array, InputError, Lognormal, RandomVariable, Weibull, as_declared, number
 from windrel_fatigue.sn.spectrum import Spectrum
 from windrel_fatigue.sn.stress import StressRanges
-from windrel_fatigue.sn.wake import BySpeed, Wake, as_by_speed, as_wake, at_speed, check_by_speed
+from windrel_fatigue.sn.wake import BySpeed, Wake, at_speed, check_by_speed
 
 _DESIGN_QUANTILE = 0.9
 _BINS = 1000
@@ -45,17 +45,17 @@ class TurbulentStress(StressRanges):
     1.4 i_ref. `cycles_per_year` is the rate while V lies within `wind_range`; other winds do no damage.
     """
 
-    wind_speed: RandomVariable = attrs.field(default=Weibull(shape=2.3, scale=9.0), converter=as_random)
+    wind_speed: RandomVariable = attrs.field(default=Weibull(shape=2.3, scale=9.0), converter=as_declared)
     i_ref: float | None = attrs.field(default=None, validator=number(above=0, below=1))
-    turbulence: RandomVariable | None = attrs.field(default=None, converter=attrs.converters.optional(as_random))
-    influence: BySpeed = attrs.field(default=1.0, converter=as_by_speed, validator=check_by_speed)
+    turbulence: RandomVariable | None = attrs.field(default=None, converter=as_declared)
+    influence: BySpeed = attrs.field(default=1.0, converter=as_declared, validator=check_by_speed)
     shape: float = attrs.field(default=0.8, validator=number(at_least=0.3, at_most=5))
     cycles_per_year: float = attrs.field(default=1e7, validator=number(above=0))
-    wind_range: tuple[float, float] = attrs.field(default=(5.0, 25.0), converter=tuple)
-    wake: Wake | None = attrs.field(default=None, converter=as_wake)
+    wind_range: tuple[float, float] = attrs.field(default=(5.0, 25.0), converter=as_declared)
+    wake: Wake | None = attrs.field(default=None, converter=as_declared)
 
     def __attrs_post_init__(self) -> None:
-        if len(self.wind_range) != 2 or not 0 <= self.wind_range[0] < self.wind_range[1] <= 100:
+        if not 0 <= self.wind_range[0] < self.wind_range[1] <= 100:
             raise InputError(f"must be a lower and a higher wind speed, not {list(self.wind_range)}.", "wind_range")
         if self.turbulence is not None and self.i_ref is not None:
             raise InputError("give `i_ref` or `turbulence`, not both.")
@@ -71,10 +71,11 @@ class TurbulentStress(StressRanges):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        doubts = [doubt for part in (self.wind_speed, self.turbulence, self.wake) if part for doubt in part.warnings]
+        parts = (self.wind_speed, self.turbulence, self.wake)
+        warnings = [warning for part in parts if part for warning in part.warnings]
         if self._knots and (self._knots[0] > self.wind_range[0] or self._knots[-1] < self.wind_range[1]):
-            doubts.append("`influence` does not cover `wind_range`. Its end values are used beyond it.")
-        return tuple(doubts)
+            warnings.append("`influence` does not cover `wind_range`. Its end values are used beyond it.")
+        return tuple(warnings)
 
     @property
     def _knots(self) -> list[float]:

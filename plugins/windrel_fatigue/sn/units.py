@@ -1,10 +1,9 @@
 """The units of a cycle's size. Inside the package a size is a range, and a stress is in MPa."""
 
-from typing import Any
+from typing import Literal
 
-import attrs
-
-from windrel import one_of
+Unit = Literal["MPa", "Pa", "kPa", "GPa", "psi", "ksi", "strain", "microstrain", "K"]
+Measure = Literal["range", "amplitude"]
 
 # Each unit's base unit, and its size in that one.
 UNITS = {
@@ -19,14 +18,6 @@ UNITS = {
     "K": ("K", 1.0),
 }
 _MEASURES = {"range": 1.0, "amplitude": 2.0}
-
-
-def unit_field() -> Any:
-    return attrs.field(validator=one_of(*UNITS))
-
-
-def measure_field() -> Any:
-    return attrs.field(validator=one_of(*_MEASURES))
 
 
 def base_of(unit: str) -> str:

@@ -1,19 +1,14 @@
 """Turbulence in the wakes of neighbouring turbines."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import attrs
 import numpy as np
 
-from windrel import Array, InputError, number
+from windrel import Array, InputError, as_declared, number
 
 BySpeed = float | tuple[tuple[float, float], ...]
 """A constant, or (wind speed, value) pairs to interpolate between."""
-
-
-def as_by_speed(spec: Any) -> Any:
-    return spec if spec is None or np.isscalar(spec) else tuple(map(tuple, spec))
 
 
 def check_by_speed(_: object, field: "attrs.Attribute[Any]", value: BySpeed | None) -> None:
@@ -39,8 +34,8 @@ class Wake:
     pairs of wind speed and value; it is 7 m/s over V if left out.
     """
 
-    spacings: tuple[float, ...] = attrs.field(converter=tuple[float, ...])
-    thrust: BySpeed | None = attrs.field(default=None, converter=as_by_speed, validator=check_by_speed)
+    spacings: tuple[float, ...] = attrs.field(converter=as_declared)
+    thrust: BySpeed | None = attrs.field(default=None, converter=as_declared, validator=check_by_speed)
     probability: float = attrs.field(default=0.06, validator=number(above=0, at_most=1))
 
     def __attrs_post_init__(self) -> None:
@@ -64,13 +59,9 @@ class Wake:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        doubts = []
+        warnings = []
         if self.thrust is None:
-            doubts.append("The thrust coefficient 7 / V of the wake model is unconfirmed. Give the turbine's `thrust`.")
+            warnings += ["The thrust coefficient 7 / V of the wake model is unconfirmed. Give the turbine's `thrust`."]
         if min(self.spacings) > 50:
-            doubts.append(f"The nearest neighbour is {min(self.spacings):g} rotor diameters away. Is that in metres?")
-        return tuple(doubts)
-
-
-def as_wake(spec: Wake | Mapping[str, Any] | None) -> Wake | None:
-    return Wake(**spec) if isinstance(spec, Mapping) else spec
+            warnings.append(f"The nearest neighbour is {min(self.spacings):g} rotor diameters away. Is that in metres?")
+        return tuple(warnings)

@@ -39,18 +39,18 @@ def members(wind: Array, edges: Sequence[float]) -> tuple[list[Array], list[str]
         raise InputError(f"must be two or more rising wind speeds, the bins' edges, not {list(edges)}.", "bins")
     index = np.where(wind == edges[-1], len(edges) - 2, np.searchsorted(edges, wind, side="right") - 1)
     outside = wind[(index < 0) | (index > len(edges) - 2)]
-    doubts = []
+    warnings = []
     if outside.size:
         speeds = f"{outside.min():.4g} to {outside.max():.4g} m/s"
-        doubts.append(f"{outside.size} of {wind.size} runs lie outside the bins ({speeds}) and were not used.")
-    return [np.flatnonzero(index == i) for i in range(len(edges) - 1)], doubts
+        warnings.append(f"{outside.size} of {wind.size} runs lie outside the bins ({speeds}) and were not used.")
+    return [np.flatnonzero(index == i) for i in range(len(edges) - 1)], warnings
 
 
 def sort_into_bins(
     runs: Runs, edges: Sequence[float], climate: RandomVariable, *, fewest: int
 ) -> tuple[list[Bin], list[str]]:
     """The bins, each with at least `fewest` extremes, and warnings."""
-    rows_by_bin, doubts = members(runs.wind, edges)
+    rows_by_bin, warnings = members(runs.wind, edges)
     bins = []
     for (low, high), rows in zip(pairwise(edges), rows_by_bin, strict=True):
         extremes = np.concatenate([np.empty(0), *(runs.extremes[row] for row in rows)])
@@ -64,13 +64,13 @@ def sort_into_bins(
         durations = runs.durations[rows]
         if len(extremes) == len(rows) and durations.max() > 1.1 * durations.min():
             lengths = f"{durations.min():g} to {durations.max():g} s"
-            doubts.append(
+            warnings.append(
                 f"The runs in the bin {low:g}-{high:g} m/s last from {lengths}, so their maxima are not alike."
             )
         weight = float(climate.sf(low) - climate.sf(high))
         bins.append(Bin(low, high, weight, len(rows), len(extremes) * PERIOD / durations.sum(), extremes))
     if (covered := sum(found.weight for found in bins)) < 0.7:
-        doubts.append(
+        warnings.append(
             f"The bins cover only {covered:.0%} of the time. At other wind speeds there is taken to be no load."
         )
-    return bins, doubts
+    return bins, warnings

@@ -1,20 +1,17 @@
 """The annual maximum load, extrapolated from ten-minute runs."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, Literal
 
 import attrs
 import numpy as np
 import scipy
 
-from windrel import Array, Figure, InputError, InvertedVariable, RandomVariable, Table, as_random, number, one_of
+from windrel import Array, Axes, Figure, InputError, InvertedVariable, RandomVariable, Table, as_declared, number
 from windrel_loads.extrapolation.bins import Bin, sort_into_bins, wind_climate
 from windrel_loads.extrapolation.long_term import PERIOD, PERIODS_A_YEAR, Term, exceedance, fit_tail, return_load
 from windrel_loads.runs import FromRuns, Runs
-from windrel_loads.statistics.estimation import METHODS, estimate
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from windrel_loads.statistics.estimation import estimate
 
 _YEARS = 50
 _WIDE = 0.15  # the relative half-width of the interval past which the data do not carry the answer
@@ -33,14 +30,12 @@ class Extrapolated(FromRuns, InvertedVariable):
     the extremes are the peaks over it and not each run's largest value. A table's runs last `duration` seconds.
     """
 
-    bins: tuple[float, ...] = attrs.field(default=tuple(range(3, 26, 2)), converter=tuple)
+    bins: tuple[float, ...] = attrs.field(default=tuple(range(3, 26, 2)), converter=as_declared)
     mean_wind: float | None = attrs.field(default=None, validator=number(above=0))
-    wind_speed: RandomVariable | None = attrs.field(default=None, converter=attrs.converters.optional(as_random))
-    distribution: str = attrs.field(
-        default="gumbel", validator=one_of("gumbel", "weibull", "weibull3", "lognormal", "gev", "normal")
-    )
-    order: str = attrs.field(default="fit-first", validator=one_of("fit-first", "aggregate-first"))
-    method: str | None = attrs.field(default=None, validator=one_of(*METHODS))
+    wind_speed: RandomVariable | None = attrs.field(default=None, converter=as_declared)
+    distribution: Literal["gumbel", "weibull", "weibull3", "lognormal", "gev", "normal"] = "gumbel"
+    order: Literal["fit-first", "aggregate-first"] = "fit-first"
+    method: Literal["mle", "moments", "tail"] | None = None
     tail: float | None = attrs.field(default=None, validator=number(above=0, at_most=1))
     threshold: float | None = attrs.field(default=None, validator=number(at_least=0))
     duration: float | None = attrs.field(default=None, validator=number(above=0))
@@ -58,9 +53,8 @@ class Extrapolated(FromRuns, InvertedVariable):
 
     def score(self, x: Array) -> Array:
         with np.errstate(divide="ignore"):
-            return np.asarray(
-                scipy.special.ndtri_exp(PERIODS_A_YEAR * np.log1p(-exceedance(self._terms, x).clip(max=1)))
-            )
+            log_below = PERIODS_A_YEAR * np.log1p(-exceedance(self._terms, x).clip(max=1))
+            return np.asarray(scipy.special.ndtri_exp(log_below))
 
     def typical(self) -> tuple[float, float]:
         largest = self._runs.largest
@@ -94,23 +88,13 @@ class Extrapolated(FromRuns, InvertedVariable):
 
     def tables(self) -> list[Table]:
         rows = [
-            [
-                b.name,
-                b.weight,
-                b.runs,
-                float(b.extremes.mean()),
-                float(b.extremes.std()),
-                float(b.extremes.max()),
-                f"{s:4.0%}",
-            ]
-            for b, s in zip(self._bins, self._shares, strict=True)
+            [b.name, b.weight, b.runs, b.extremes.mean(), b.extremes.std(), b.extremes.max(), f"{share:4.0%}"]
+            for b, share in zip(self._bins, self._shares, strict=True)
         ]
-        title = "the 50-year load is {:.6g} (95 % interval {:.6g} to {:.6g})".format(
-            self.load_50, *self.load_50_interval
-        )
-        return [
-            Table(title=title, columns=["bin", "probability", "runs", "mean", "std", "largest", "share"], rows=rows)
-        ]
+        low, high = self.load_50_interval
+        title = f"the 50-year load is {self.load_50:.6g} (95 % interval {low:.6g} to {high:.6g})"
+        columns = ["bin", "probability", "runs", "mean", "std", "largest", "share"]
+        return [Table(title=title, columns=columns, rows=rows)]
 
     def figures(self) -> list[Figure]:
         return [
@@ -120,14 +104,14 @@ class Extrapolated(FromRuns, InvertedVariable):
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        doubts = [*self._runs.warnings, *self._sorted[1]]
+        warnings = [*self._runs.warnings, *self._sorted[1]]
         (low, high), load, ratio = self.load_50_interval, self.load_50, self.load_50 / (self._largest or np.nan)
         governing, helpful = self._leading(self._shares), self._leading(self._bootstrap[1])
         width = (high - low) / 2 / abs(load)
         if not width <= _WIDE or ratio > _FAR or min(b.runs for b in governing) < 10:
             runs = min(b.runs for b in helpful)
             more = f"about {np.ceil(runs * (width / _WIDE) ** 2):.0f} runs each" if _WIDE < width < 2 else "more runs"
-            doubts.append(
+            warnings.append(
                 f"The data cannot carry the 50-year load of {load:.4g}: it is {ratio:.2g} times the largest simulated "
                 f"load, and its 95 % interval is {low:.3g} to {high:.3g}. The scatter of "
                 f"{', '.join(f'{b.runs} runs at {b.name}' for b in governing)} decides it. "
@@ -136,12 +120,12 @@ class Extrapolated(FromRuns, InvertedVariable):
         for found, term in zip(self._bins, self._terms, strict=True) if self.order == "fit-first" else ():
             chance = len(found.extremes) * term.law.sf(found.extremes.max() - term.shift)
             if chance < 0.02 / len(self._bins) / 10:
-                doubts.append(
+                warnings.append(
                     f"The fit at {found.name} all but rules out that bin's largest load, so its tail is too light."
                 )
         if ratio < 1.02:
-            doubts.append(f"The 50-year load is only {ratio:.3g} times the largest simulated load. Try a heavier tail.")
-        return tuple(doubts)
+            warnings += [f"The 50-year load is only {ratio:.3g} times the largest simulated load. Try a heavier tail."]
+        return tuple(warnings)
 
     @cached_property
     def _runs(self) -> Runs:
@@ -177,9 +161,8 @@ class Extrapolated(FromRuns, InvertedVariable):
     def _fit(self, samples: list[Array]) -> list[Term]:
         if self.order == "aggregate-first":
             if len(self._point_weights) < 10:
-                raise InputError(
-                    f"{len(self._point_weights)} extremes are too few for a fit of the tail, which needs 10."
-                )
+                message = f"{len(self._point_weights)} extremes are too few for a fit of the tail, which needs 10."
+                raise InputError(message)
             weight = sum(found.weight for found in self._bins)
             with np.errstate(all="ignore"):
                 law = fit_tail(np.concatenate(samples, axis=-1), self._point_weights, self.distribution, self.tail)
@@ -220,9 +203,8 @@ class Extrapolated(FromRuns, InvertedVariable):
         if self.order == "aggregate-first":
             terms = self._fit([rng.choice(found.extremes, size) for found, size in zip(self._bins, sizes, strict=True)])
             return return_load(terms, _YEARS, *self.typical()).ravel(), self._shares
-        drawn = [
-            t.shift + t.law.from_normal(rng.standard_normal(size)) for t, size in zip(self._terms, sizes, strict=True)
-        ]
+        sized = zip(self._terms, sizes, strict=True)
+        drawn = [term.shift + term.law.from_normal(rng.standard_normal(size)) for term, size in sized]
         terms = self._fit(drawn)
         loads = return_load(terms, _YEARS, *self.typical())
         shares = np.array([np.nansum(term.exceedance(loads)) for term in terms])
@@ -237,7 +219,7 @@ class Extrapolated(FromRuns, InvertedVariable):
     def _label(self) -> str:
         return f"{self.maximum or self.minimum}{f' [{self._runs.unit}]' if self._runs.unit else ''}"
 
-    def _draw_exceedance(self, ax: "Axes") -> None:
+    def _draw_exceedance(self, ax: Axes) -> None:
         values = np.concatenate([found.extremes for found in self._bins])
         order, (low, high) = np.argsort(-values), self.load_50_interval
         rates = np.cumsum(self._point_weights[order]) - self._point_weights[order] / 2
@@ -251,7 +233,7 @@ class Extrapolated(FromRuns, InvertedVariable):
         ax.locator_params(axis="x", nbins=5)
         ax.legend()
 
-    def _draw_extremes(self, ax: "Axes") -> None:
+    def _draw_extremes(self, ax: Axes) -> None:
         ax.plot(self._runs.wind, self._runs.largest, ".", label="largest in a run")
         ax.axhline(self.load_50, color="k", label="50 years")
         ax.set(xlabel="mean wind speed [m/s]", ylabel=self._label)

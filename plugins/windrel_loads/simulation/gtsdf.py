@@ -9,7 +9,7 @@ import numpy as np
 from windrel import Array, InputError
 from windrel_loads.simulation.files import SeriesFormat
 from windrel_loads.simulation.series import TimeSeries
-from windrel_loads.simulation.text import decode
+from windrel_loads.simulation.text import label
 
 _BEST_COMPRESSION = 1100  # deflate reaches about 1030 to 1
 
@@ -44,7 +44,7 @@ def _series(file: Any) -> TimeSeries:
         blocks.append(_block(file[f"block{i:04d}"]))
     time, values = (np.concatenate(part) for part in zip(*blocks, strict=True))
     names, units, descriptions = (
-        [_text(label) for label in _array(file[key]).ravel()] if key in file else []
+        [_text(value) for value in _array(file[key]).ravel()] if key in file else []
         for key in ("attribute_names", "attribute_units", "attribute_descriptions")
     )
     names = names or [f"channel {i + 1}" for i in range(values.shape[1])]
@@ -79,5 +79,5 @@ def _array(dataset: Any) -> Any:
     return np.asarray(dataset[()])
 
 
-def _text(label: object) -> str:
-    return (decode(label) if isinstance(label, bytes) else str(label)).strip("\0 ")
+def _text(value: object) -> str:
+    return label(value) if isinstance(value, bytes) else str(value).strip("\0 ")

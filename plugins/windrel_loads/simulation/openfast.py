@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from windrel import InputError
 from windrel_loads.simulation.files import SeriesFormat
 from windrel_loads.simulation.series import TimeSeries
-from windrel_loads.simulation.text import axis_notes, decode, lines_of, number, numbers
+from windrel_loads.simulation.text import axis_notes, label, lines_of, number, numbers
 
 _WITH_TIME, _WITHOUT_TIME, _UNPACKED, _LONG_NAMES = _FILE_IDS = (1, 2, 3, 4)
 _SECONDS = ("", "s", "sec", "secs", "second", "seconds")
@@ -58,7 +58,7 @@ class _Cursor:
 
     def labels(self, width: int, count: int, what: str) -> list[str]:
         raw = self.take("u1", width * count, what).tobytes()
-        return [decode(raw[i : i + width]).strip("\0 ") for i in range(0, len(raw), width)]
+        return [label(raw[i : i + width]) for i in range(0, len(raw), width)]
 
 
 def _binary(data: bytes) -> TimeSeries:

@@ -47,9 +47,8 @@ def write_csv(file: Path, summaries: Callable[[], Iterable[Summary]]) -> None:
                 )
     if not first:
         return
-    titles = [
-        windrel.spreadsheet_text(f"{channel['name']}_{key}") for channel in first.values() for key in figures(channel)
-    ]
+    names = [f"{channel['name']}_{key}" for channel in first.values() for key in figures(channel)]
+    titles = [windrel.spreadsheet_text(name) for name in names]
     absent = [""] * (len(titles) // len(first))
     encoding = "ascii" if plain and "".join(titles).isascii() else "utf-8-sig"  # Excel needs the mark to see UTF-8
     with file.open("w", encoding=encoding, errors="backslashreplace", newline="") as stream:

@@ -1,6 +1,5 @@
 """Text and numbers as Fortran programs write them."""
 
-import codecs
 import math
 import re
 from collections.abc import Sequence
@@ -8,22 +7,19 @@ from contextlib import suppress
 
 import numpy as np
 
-from windrel import Array, InputError
+from windrel import Array, InputError, decode_text
 
 _EXPONENT = re.compile(r"(?<=[\d.])(?:[dD]|(?=[+-]\d{3}$))")
 
 
-def decode(data: bytes) -> str:
-    """The text in UTF-8, in UTF-16 if it is so marked, or else in Latin-1."""
-    try:
-        return data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("latin-1")
+def label(data: bytes) -> str:
+    """A name or a unit in a binary file, without its padding."""
+    return decode_text(data.strip(b"\0"))[0].strip("\0 ")
 
 
 def lines_of(data: bytes) -> list[str]:
     """The lines, whatever ends them. The last is empty if the file ends with a line end."""
-    return decode(data).replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    return decode_text(data)[0].replace("\r\n", "\n").replace("\r", "\n").split("\n")
 
 
 def number(word: str) -> float:
@@ -62,9 +58,8 @@ def _refuse_cut_number(lines: Sequence[str], first_line: int) -> None:
     if lines[-1][-1:].strip():
         *above, last = (line.split()[-1].lstrip("+-") for line in lines[-50:] if line.strip())
         if above and len(last) < min(map(len, above)):
-            raise InputError(
-                f"is truncated: line {first_line + len(lines) - 1} stops inside a number, with no line end."
-            )
+            message = f"is truncated: line {first_line + len(lines) - 1} stops inside a number, with no line end."
+            raise InputError(message)
 
 
 def require_size(found: int, promised: int, what: str) -> None:

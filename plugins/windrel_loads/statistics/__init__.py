@@ -6,11 +6,5 @@ from windrel_loads.statistics.fitted import Fitted
 from windrel_loads.statistics.model_uncertainty import ModelUncertainty
 
 __all__ = [
-    "DISTRIBUTIONS",
-    "METHODS",
-    "Characteristic",
-    "Fitted",
-    "ModelUncertainty",
-    "characteristic_value",
-    "estimate",
-]
+    "DISTRIBUTIONS", "METHODS", "Characteristic", "Fitted", "ModelUncertainty", "characteristic_value", "estimate",
+]  # fmt: skip

@@ -1,7 +1,6 @@
 """Bayesian updating of a distribution's parameters."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import attrs
 import numpy as np
@@ -14,17 +13,6 @@ from windrel_loads.statistics.posterior import Asymptotic, integrate
 from windrel_loads.statistics.uncertain import Uncertain
 
 _NORMAL_FROM = 500  # uncensored values, above which the posterior is taken as normal about its mode
-
-
-def as_prior(specs: Any) -> Mapping[str, RandomVariable | float]:
-    """The converter of a `prior` field."""
-    if not isinstance(specs, Mapping):
-        raise InputError("must map each parameter's name to a variable or a number.", "prior")
-    found = {}
-    for name, spec in specs.items():
-        with windrel.within("prior", name):
-            found[name] = windrel.as_variable(spec)
-    return found
 
 
 def update(sample: Likelihood, prior: Mapping[str, RandomVariable | float]) -> Uncertain:
@@ -49,9 +37,8 @@ def _check_prior(sample: Likelihood) -> None:
     for name, prior in sample.prior.items():
         with windrel.within("prior", name):
             if name not in sample.names:
-                raise InputError(
-                    f"is not a parameter of {sample.distribution}, which has {' and '.join(sample.names)}."
-                )
+                message = f"is not a parameter of {sample.distribution}, which has {' and '.join(sample.names)}."
+                raise InputError(message)
             parents = prior.depends_on if isinstance(prior, RandomVariable) else ()
             if not set(parents) <= set(sample.names[sample.names.index(name) + 1 :]):
                 raise InputError(f"cannot depend on {', '.join(parents)}; only {sample.names[0]} may, on the other.")

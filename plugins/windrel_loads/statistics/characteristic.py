@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 import numpy as np
@@ -45,7 +45,7 @@ class Characteristic(FromSample, windrel.Analysis):
     non-central t distribution. With a known `cov`, the normal distribution takes the place of either.
     """
 
-    distribution: str = attrs.field(default="lognormal", validator=windrel.one_of("normal", "lognormal"))
+    distribution: Literal["normal", "lognormal"] = "lognormal"
     quantile: float = attrs.field(default=0.05, validator=windrel.number(above=0, below=1))
     cov: float | None = attrs.field(default=None, validator=windrel.number(above=0, at_most=2))
     confidence: float | None = attrs.field(default=None, validator=windrel.number(at_least=0.5, below=1))
@@ -101,11 +101,11 @@ class Characteristic(FromSample, windrel.Analysis):
 def characteristic_value(
     values: Any,
     *,
-    distribution: str = "lognormal",
+    distribution: Literal["normal", "lognormal"] = "lognormal",
     quantile: float = 0.05,
     cov: float | None = None,
     confidence: float | None = None,
 ) -> float:
-    """The value that `Characteristic` finds. Its doubts are issued as ResultWarnings."""
+    """The value that `Characteristic` finds. Its warnings are issued as ResultWarnings."""
     asked = Characteristic(values=values, distribution=distribution, quantile=quantile, cov=cov, confidence=confidence)
     return float(asked.run().value)

@@ -167,7 +167,7 @@ def _moments(x: Array, distribution: str) -> Parameters:
             scale = std * math.sqrt(6) / math.pi
             return mean - np.euler_gamma * scale, scale
         case "weibull":
-            fit = windrel.Weibull(mean=mean, std=std)  # type: ignore[arg-type]
+            fit = windrel.Weibull(mean=mean, std=std)
             scale = fit.ppf(-math.expm1(-1))
             return scale, 1 / np.log(fit.isf(math.exp(-math.e)) / scale)
         case "weibull3":
@@ -184,9 +184,8 @@ def _gev_l_moments(x: Array) -> Parameters:
     skew = 3 * (b2 - b1) / b1
     shape = np.zeros_like(mean)
     for halving in range(55):  # bisection between −16 and 16
-        shape -= (
-            8 / 2**halving * np.sign(2 * scipy.special.boxcox(3, shape) / scipy.special.boxcox(2, shape) - 3 - skew)
-        )
+        excess = 2 * scipy.special.boxcox(3, shape) / scipy.special.boxcox(2, shape) - 3 - skew
+        shape -= 8 / 2**halving * np.sign(excess)
     shape = np.where(abs(skew) < 1 - 1e-4, shape, np.nan)
     scale = 2 * b1 / (scipy.special.gamma(1 - shape) * scipy.special.boxcox(2, shape))
     offset = np.where(abs(shape) < 1e-8, np.euler_gamma, np.expm1(scipy.special.gammaln(1 - shape)) / shape)

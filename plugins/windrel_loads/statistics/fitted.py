@@ -2,23 +2,16 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 import numpy as np
 
 import windrel
-from windrel import Array, Figure, InputError, RandomVariable, Table
+from windrel import Array, Figure, InputError, RandomVariable, Table, as_declared
 from windrel_loads.statistics import goodness
-from windrel_loads.statistics.bayes import as_prior, update
-from windrel_loads.statistics.estimation import (
-    DISTRIBUTIONS,
-    METHODS,
-    POSITIVE,
-    estimate_parameters,
-    tail_count,
-    variable,
-)
+from windrel_loads.statistics.bayes import update
+from windrel_loads.statistics.estimation import POSITIVE, estimate_parameters, tail_count, variable
 from windrel_loads.statistics.likelihood import Likelihood
 from windrel_loads.statistics.posterior import Asymptotic
 from windrel_loads.statistics.sample import FromSample, as_source
@@ -29,8 +22,32 @@ _TESTABLE_FROM = 8
 _SIGNIFICANCE = 0.05
 
 
+class Estimated(RandomVariable):
+    """Has the distribution of `_variable`, which may be a predictive one, and the moments of `best_fit`."""
+
+    _variable: Any
+    best_fit: Any
+
+    def from_normal(self, u: Array) -> Array:
+        return np.asarray(self._variable.from_normal(u))
+
+    def to_normal(self, x: Array) -> Array:
+        return np.asarray(self._variable.to_normal(x))
+
+    def expand(self, name: str) -> Mapping[str, RandomVariable]:
+        return dict(self._variable.expand(name))
+
+    @property
+    def mean(self) -> float:
+        return float(self.best_fit.mean)
+
+    @property
+    def std(self) -> float:
+        return float(self.best_fit.std)
+
+
 @attrs.frozen(kw_only=True)
-class Fitted(FromSample, RandomVariable):
+class Fitted(FromSample, Estimated):
     """A distribution fitted to independent values, with the uncertainty of its parameters.
 
     `scale` multiplies the values before the fit, such as 1000 for kNm to Nm; a `prior` is in the new unit.
@@ -41,13 +58,13 @@ class Fitted(FromSample, RandomVariable):
     """
 
     scale: float = attrs.field(default=1.0, validator=windrel.number(above=0))
-    distribution: str = attrs.field(validator=windrel.one_of(*DISTRIBUTIONS))
-    method: str = attrs.field(default="mle", validator=windrel.one_of(*METHODS, "bayes"))
+    distribution: Literal["normal", "lognormal", "gumbel", "weibull", "weibull3", "gev", "exponential"]
+    method: Literal["mle", "moments", "tail", "bayes"] = "mle"
     tail: float = attrs.field(default=0.2, validator=windrel.number(above=0, at_most=1))
     right_censored: tuple[bool, ...] | str | None = attrs.field(default=None, converter=as_source, repr=False)
     left_censored: tuple[bool, ...] | str | None = attrs.field(default=None, converter=as_source, repr=False)
-    prior: Mapping[str, RandomVariable | float] = attrs.field(factory=dict, converter=as_prior)
-    statistical_uncertainty: bool = attrs.field(default=True, validator=attrs.validators.instance_of(bool))
+    prior: Mapping[str, RandomVariable | float] = attrs.field(factory=dict, converter=as_declared)
+    statistical_uncertainty: bool = True
 
     def __attrs_post_init__(self) -> None:
         if self.prior and self.method != "bayes":
@@ -86,9 +103,8 @@ class Fitted(FromSample, RandomVariable):
         centre = np.zeros(len(sample.free))
         if self._censored.any():
             if (found := len(np.unique(sample.x[~self._censored]))) < len(centre):
-                raise InputError(
-                    f"a {self.distribution} fit needs {len(centre)} different uncensored values, not {found}."
-                )
+                message = f"a {self.distribution} fit needs {len(centre)} different uncensored values, not {found}."
+                raise InputError(message)
             sample = attrs.evolve(sample, origin=sample.parameters(sample.mode(centre)))
         if self.method == "mle":
             covariance = sample.covariance(centre)
@@ -160,28 +176,11 @@ class Fitted(FromSample, RandomVariable):
     def _variable(self) -> RandomVariable:
         return self._uncertain if self.statistical_uncertainty else self.best_fit
 
-    def from_normal(self, u: Array) -> Array:
-        return self._variable.from_normal(u)
-
-    def to_normal(self, x: Array) -> Array:
-        return self._variable.to_normal(x)
-
-    def expand(self, name: str) -> Mapping[str, RandomVariable]:
-        return self._variable.expand(name)
-
-    @property
-    def mean(self) -> float:
-        return self.best_fit.mean
-
-    @property
-    def std(self) -> float:
-        return self.best_fit.std
-
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self._data[1], *self._doubts_on_size(), *self._doubts_on_fit())
+        return (*self._data[1], *self._warnings_on_size(), *self._warnings_on_fit())
 
-    def _doubts_on_size(self) -> list[str]:
+    def _warnings_on_size(self) -> list[str]:
         found, few = [], f"the fit rests on only {self._used} {'uncensored ' * bool(self._censored.any())}value(s)"
         if self._used < _ASYMPTOTIC_FROM and not self.statistical_uncertainty:
             found.append(f"{few}, and statistical uncertainty is left out, so the reliability is overstated.")
@@ -195,7 +194,7 @@ class Fitted(FromSample, RandomVariable):
             found.append(f"{lost:.0%} of the resamples could not be fitted, so the uncertainty is understated.")
         return found
 
-    def _doubts_on_fit(self) -> list[str]:
+    def _warnings_on_fit(self) -> list[str]:
         found, shape = [], self.parameters.get("shape", 0.0)
         if (test := self.goodness_of_fit) and test["p_value"] < _SIGNIFICANCE:
             found.append(

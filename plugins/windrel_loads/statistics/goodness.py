@@ -1,17 +1,13 @@
 """How well a distribution fits: a test by parametric bootstrap, and a probability plot."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy
 
-from windrel import Array, RandomVariable
+from windrel import Array, Axes, RandomVariable
 from windrel_loads.statistics.estimation import POSITIVE, estimate_parameters, tail_count, variable
 from windrel_loads.statistics.likelihood import Likelihood
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 RESAMPLES = 499
 
@@ -79,7 +75,7 @@ def plotting_positions(sample: Likelihood) -> tuple[Array, Array]:
     return observed, 1 - np.cumsum(weights[::-1])[-2::-1] / (len(sample.x) + 1)
 
 
-def draw_paper(ax: "Axes", sample: Likelihood, curves: dict[str, RandomVariable], label: str) -> None:
+def draw_paper(ax: Axes, sample: Likelihood, curves: dict[str, RandomVariable], label: str) -> None:
     """The sample and the curves on the probability paper of the first curve, on which that one is straight."""
     x, p = plotting_positions(sample)
     paper, ticks = next(iter(curves.values())), np.array([0.001, 0.01, 0.1, 0.5, 0.9, 0.99, 0.999])

@@ -1,7 +1,6 @@
 """The uncertainty of a calculation model, from tests."""
 
 import math
-from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -11,12 +10,12 @@ import scipy
 
 import windrel
 from windrel import Array, Figure, InputError, RandomVariable, Table
-from windrel_loads.statistics.fitted import Fitted
+from windrel_loads.statistics.fitted import Estimated, Fitted
 from windrel_loads.statistics.sample import FromColumns, as_source
 
 
 @attrs.frozen(kw_only=True)
-class ModelUncertainty(FromColumns, RandomVariable):
+class ModelUncertainty(FromColumns, Estimated):
     """The lognormal factor X in tested = X · predicted. Each of the two is a column of `table`, or a list.
 
     With m and s the mean and the n − 1 standard deviation of ln(tested / predicted), the bias is the mean of X,
@@ -25,7 +24,7 @@ class ModelUncertainty(FromColumns, RandomVariable):
 
     tested: tuple[float, ...] | str = attrs.field(converter=as_source)
     predicted: tuple[float, ...] | str = attrs.field(converter=as_source)
-    statistical_uncertainty: bool = attrs.field(default=True, validator=attrs.validators.instance_of(bool))
+    statistical_uncertainty: bool = True
 
     def __attrs_post_init__(self) -> None:
         tested, predicted = self._data[0]
@@ -61,35 +60,16 @@ class ModelUncertainty(FromColumns, RandomVariable):
     def _variable(self) -> RandomVariable:
         return self._fit if self.statistical_uncertainty else self.best_fit
 
-    def from_normal(self, u: Array) -> Array:
-        return self._variable.from_normal(u)
-
-    def to_normal(self, x: Array) -> Array:
-        return self._variable.to_normal(x)
-
-    def expand(self, name: str) -> Mapping[str, RandomVariable]:
-        return self._variable.expand(name)
-
     @property
     def bias(self) -> float:
         return self.best_fit.mean
-
-    @property
-    def mean(self) -> float:
-        return self.bias
-
-    @property
-    def std(self) -> float:
-        return self.best_fit.std
 
     @property
     def warnings(self) -> tuple[str, ...]:
         found, size = [*self._data[1], *self._fit.warnings], np.log(abs(self._data[0][1]))
         if np.ptp(size) and (trend := scipy.stats.linregress(size, np.log(self._ratios))).pvalue < 0.01:
             change = math.expm1(trend.slope * np.ptp(size))
-            found.append(
-                f"the bias changes by {change:+.0%} over the predicted range, so one factor does not suit all."
-            )
+            found += [f"the bias changes by {change:+.0%} over the predicted range, so one factor does not suit all."]
         return tuple(found)
 
     def details(self) -> dict[str, Any]:

@@ -92,7 +92,7 @@ def data_rows(rows: Sequence[Row], header: Header) -> tuple[list[Row], list[str]
     if notes := {row.line: row for row in tail if _is_note(row, kept)}:
         left["a note"] = list(notes.values())
     kept += [row for row in tail if row.line not in notes]
-    doubts = []
+    warnings = []
     if len(kept) > 1:
         last, before = kept[-1], kept[-2]
         apart = last.line - before.line > kept[1].line - kept[0].line or bool(before.cells[0] and not last.cells[0])
@@ -100,21 +100,21 @@ def data_rows(rows: Sequence[Row], header: Header) -> tuple[list[Row], list[str]
             if apart:
                 left.setdefault("a summary", []).append(kept.pop())
             else:
-                doubts.append(f"row {last.line} is the sum of the rows above. It is read as data; delete it if not.")
+                warnings.append(f"row {last.line} is the sum of the rows above. It is read as data; delete it if not.")
     if header.width == 1 and kept:
         gaps = [b.line - 1 for a, b in pairwise([rows[header.start - 1], *body]) if b.line > a.line + 1]
         if 0 < len(gaps) < len(body) - 1:  # a gap after every row is only double spacing
-            doubts.append(f"left out {listed(gaps)} as blank. In a single column, that may be a missing value.")
+            warnings.append(f"left out {listed(gaps)} as blank. In a single column, that may be a missing value.")
     for kind, found in left.items():
-        doubts.append(f"left out {listed([row.line for row in found])} as {kind} ('{found[0].filled[0][:40]}').")
+        warnings.append(f"left out {listed([row.line for row in found])} as {kind} ('{found[0].filled[0][:40]}').")
     if above := [row.line for row in rows[: header.position] if not is_comment(row) and _is_record(row, header)]:
-        doubts.append(f"left out {listed(above)}, above the names in row {rows[header.position].line}.")
-    doubts += [
+        warnings.append(f"left out {listed(above)}, above the names in row {rows[header.position].line}.")
+    warnings += [
         f"a quoted cell in row {row.line} takes in lines that look like rows. Check its quotation marks."
         for row in kept
         if "\n" in (text := "".join(row.cells)) and re.search(r"\n.*(?:\d[,;\t]|[,;\t]\d)", text)
     ][:5]
-    return kept, doubts
+    return kept, warnings
 
 
 def _is_record(row: Row, header: Header) -> bool:

@@ -7,7 +7,7 @@ from typing import Literal
 
 import attrs
 
-from windrel import InputError, one_of, suggest
+from windrel import Checked, InputError, as_declared, suggest
 from windrel_loads.tables import text, workbook
 from windrel_loads.tables.body import data_rows
 from windrel_loads.tables.cells import Row
@@ -36,7 +36,7 @@ def read_table(
         elif sheet is not None:
             raise InputError("this is a text file, which has no sheets. Leave out `sheet`.")
         else:
-            lines, guessed = text.decode(data, encoding)
+            lines, guessed = text.lines_of(data, encoding)
             delimiter = find_delimiter(lines, needed, decimal)
             if lines[0].lstrip('"').lower().startswith("sep="):
                 lines[0] = ""
@@ -100,19 +100,13 @@ def _choose(sheets: dict[str, list[Row]], columns: Sequence[str]) -> tuple[str, 
     return names[0], sheets[names[0]]
 
 
-def _path(value: str | os.PathLike[str] | None) -> Path | None:
-    if not isinstance(value, str | os.PathLike | None):
-        raise InputError(f"must be the path of a file, not {value!r}.", "table")
-    return None if value is None else Path(value)
-
-
 @attrs.frozen(kw_only=True, slots=False)
-class FromTable:
+class FromTable(Checked):
     """The fields of anything that reads a table. Mix it into an attrs class."""
 
-    table: Path | None = attrs.field(default=None, converter=_path)
+    table: Path | None = attrs.field(default=None, converter=as_declared)
     sheet: str | None = None
-    decimal: Literal[".", ","] | None = attrs.field(default=None, validator=one_of(".", ","))
+    decimal: Literal[".", ","] | None = None
     encoding: str | None = None
 
     def read(self, *columns: str) -> DataTable:

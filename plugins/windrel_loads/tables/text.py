@@ -1,45 +1,25 @@
 """From the bytes of a text file to rows of cells."""
 
-import codecs
 import csv
 import re
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
-from windrel import InputError
+from windrel import InputError, decode_text
 from windrel_loads.tables.cells import COMMENT, Row
 from windrel_loads.tables.limits import MAX_LINE
 
 SPACES, GAPS, NOTHING = " ", "  ", ""
 """Delimiters of aligned text (any white space; two spaces or more), and that of a single column."""
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: (?:\[[^\]]*\]|\([^)]*\)))?)')
 _UNITS_ONLY = re.compile(r"(?:\s*(?:\[[^\[\]]*\]|\([^()]*\)))+\s*")
 
 
-def decode(data: bytes, encoding: str | None) -> tuple[list[str], bool]:
+def lines_of(data: bytes, encoding: str | None) -> tuple[list[str], bool]:
     """The lines, and whether their code page had to be guessed."""
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
-    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
-    if encoding is None and max(even, odd) > len(data[:400]) / 4:
-        encoding = "utf-16-be" if even > odd else "utf-16-le"
-    guessed = False
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeError as error:
-        if encoding:
-            raise InputError(f"this is not {encoding} text: {error}.") from None
-        text, guessed = data.decode("cp1252", "replace"), True
-    except (LookupError, ValueError):
-        raise InputError(f'there is no encoding called {encoding!r}. Try "cp1252" or "utf-8".') from None
-    text = text.rstrip("\x1a").replace("\ufeff", "").replace("\u200b", "")
+    text, guessed = decode_text(data, encoding)
+    text = text.replace("\ufeff", "").replace("\u200b", "")
     if "\0" in text:
         raise InputError("this is a binary or damaged file, not a table. Save it as CSV or xlsx.")
     lines = re.split(r"\r{0,3}\n|\r", text)

@@ -1,0 +1,1 @@
+"""Questions and their answers, one at a time or by the thousand."""

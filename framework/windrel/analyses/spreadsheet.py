@@ -1,0 +1,51 @@
+"""Results as CSV."""
+
+import csv
+import itertools
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from windrel.analyses.outcome import Outcome
+from windrel.output.table import jsonable
+from windrel.plugin.varying import flattened
+
+
+def spreadsheet_text(text: str) -> str:
+    """Text that a spreadsheet will not take for a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
+
+
+def write_results(file: Path, outcomes: Iterable[Outcome]) -> None:
+    """One row for each analysis, or for each of its own `rows`. A column is a path into the JSON output."""
+    rows = []
+    labels: list[str] = []
+    for outcome in outcomes:
+        head = {"analysis": outcome.kind, "name": outcome.analysis.name}
+        own = outcome.answer.rows() if outcome.answer else []
+        if own and "analysis" in own[0]:  # what stands before a row's own result says which row it is
+            labels += itertools.takewhile(lambda key: key != "analysis", own[0])
+        rows += [_cells(head | row | head) for row in own or [outcome.data()]]
+    found = dict.fromkeys(key for row in rows for key in row)
+    first = ["analysis", "name", *labels, "passed", "beta", "target_beta"]
+    columns = [key for key in dict.fromkeys([*first, *found]) if key in found]
+    with file.open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as stream:  # Excel needs the mark
+        writer = csv.writer(stream)
+        writer.writerow(map(spreadsheet_text, columns))
+        writer.writerows([row.get(key) for key in columns] for row in rows)
+        stream.flush()
+        os.fsync(stream.fileno())
+
+
+def _cells(row: Mapping[str, Any]) -> dict[str, Any]:
+    """Single values, intervals and lists of text. Longer lists are left to the JSON."""
+    cells: dict[str, Any] = {}
+    for key, value in flattened(jsonable(row)):
+        if isinstance(value, list) and all(isinstance(item, str) for item in value):
+            value = " | ".join(value)
+        if isinstance(value, list) and key.endswith("interval"):
+            cells |= {f"{key}.{end}": limit for end, limit in zip(("low", "high"), value, strict=False)}
+        elif not isinstance(value, list):
+            cells[key] = spreadsheet_text(value) if isinstance(value, str) else value
+    return cells

@@ -1,0 +1,1 @@
+"""What is asked of a solver: limit states, problems and design cases."""

@@ -1,0 +1,123 @@
+"""The abstract limit state, and limit states from functions."""
+
+import inspect
+import re
+import textwrap
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, Self
+
+import attrs
+
+from windrel.errors import InputError, shown
+from windrel.model.products import Product
+from windrel.plugin.pluggable import Pluggable, attribute
+from windrel.validators import parameters_of
+from windrel.variables.standard_normal import Array
+
+TIME = "time"
+
+
+class LimitState(Pluggable):
+    """The margin against one kind of failure, which is a margin ≤ 0.
+
+    A subclass names its `inputs` and writes `margin`. The input called `time` is the age in years, and needs no
+    variable. These are optional:
+
+    - `vectorized = False`: `margin` gets one number for each input, not arrays. Slow calls go to other processes.
+    - `thread_safe = False`: `margin` is never called from two threads at once.
+    - `defaults` maps inputs to the variables or numbers that they take unless the user gives others.
+    - `redundant` says that it is a system which survives the failure of some part.
+    - `load_input` ("F" by default), `strength_input` and `parameter` name the inputs through which a design case
+      applies its load, its characteristic strength and its design equation.
+    """
+
+    kind = "limit state"
+    hook = "windrel_limit_states"
+
+    # With Any, a type checker lets a subclass give each of these as a class attribute, a field or a property.
+    inputs: Any = ()
+    optional_inputs: Any = ()
+    vectorized: Any = True
+    thread_safe: Any = True
+    defaults: Any = MappingProxyType({})
+    redundant: Any = False
+    load_input: Any = "F"
+    strength_input: Any = None
+    parameter: Any = None
+
+    @classmethod
+    def build(cls, spec: Any) -> Self:
+        """As for every pluggable class; an expression or a function is taken too."""
+        if isinstance(spec, cls):
+            return spec
+        if isinstance(spec, str):
+            registered = re.fullmatch(r"[\w.-]+", spec) and spec in cls.installed()
+            spec = spec if registered else {"type": "expression", "text": spec}
+            try:
+                return super().build(spec)
+            except InputError as error:
+                raise InputError(error.message) from None
+        if callable(spec) and not isinstance(spec, type):
+            return super().build(Function(function=spec))
+        return super().build(spec)
+
+    @abstractmethod
+    def margin(self, x: Mapping[str, Array]) -> Array:
+        """The margin at each point. `x` holds one read-only array for each input, all of one length."""
+
+    @attribute
+    def equation(self) -> str:
+        """The model in words and symbols, for a report. By default it is the class's docstring."""
+        return inspect.cleandoc(type(self).__doc__ or type(self).__name__)
+
+    def modes(self, x: Mapping[str, Array]) -> Mapping[str, Array]:
+        """The margins of its parts by name, if it is a system. A check then gives each one's contribution."""
+        return {}
+
+    def products(self) -> tuple[Product, Product] | None:
+        """Resistance and load, if the margin has the sign of one product minus another. That allows quadrature."""
+        return None
+
+    def warnings(self, x: Mapping[str, float]) -> tuple[str, ...]:
+        """What may be wrong with the model at the point `x`, such as a value outside its range of validity."""
+        return ()
+
+
+@attrs.frozen(kw_only=True)
+class Function(LimitState):
+    """A Python function whose parameters are variable names. One with a default needs no variable."""
+
+    function: Callable[..., Any]
+    vectorized: bool = True
+    thread_safe: bool = True
+
+    def __attrs_post_init__(self) -> None:
+        if not callable(self.function):
+            raise InputError(f"must be a function, not {shown(self.function)}.", "function")
+        self._parameters  # noqa: B018 - computing them checks the function
+
+    @cached_property
+    def _parameters(self) -> list[inspect.Parameter]:
+        return parameters_of(self.function, "function")
+
+    @cached_property
+    def inputs(self) -> tuple[str, ...]:
+        return tuple(p.name for p in self._parameters if p.default is p.empty)
+
+    @cached_property
+    def optional_inputs(self) -> tuple[str, ...]:
+        return tuple(p.name for p in self._parameters if p.default is not p.empty)
+
+    @property
+    def equation(self) -> str:
+        try:
+            return textwrap.dedent(inspect.getsource(self.function)).strip()
+        except (OSError, TypeError):
+            return f"A function of {', '.join(self.inputs)}"
+
+    def margin(self, x: Mapping[str, Array]) -> Array:
+        margin: Array = self.function(**{name: x[name] for name in self.inputs + self.optional_inputs if name in x})
+        return margin

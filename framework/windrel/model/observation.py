@@ -1,0 +1,93 @@
+"""What was seen of a component: a proof load that it carried, or a measurement."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import ClassVar
+
+import attrs
+import numpy as np
+import scipy
+
+from windrel.errors import AnalysisError
+from windrel.model.limit_state import TIME, LimitState
+from windrel.plugin.building import as_declared
+from windrel.plugin.pluggable import Pluggable, attribute
+from windrel.validators import number
+from windrel.variables.standard_normal import Array
+
+
+@attrs.frozen(kw_only=True)
+class Observation(Pluggable):
+    """Something that was seen at the age `year`, which the component therefore reached.
+
+    A subclass names its `inputs`, as a limit state does, and writes `likelihood`.
+    """
+
+    kind = "observation"
+    hook = "windrel_observations"
+
+    measured: ClassVar[bool] = False
+    """Whether the likelihood is a density scaled to a peak of 1, and so is small for any precise observation."""
+
+    year: int = attrs.field(default=0, validator=number(at_least=0, whole=True))
+
+    @attribute
+    @abstractmethod
+    def inputs(self) -> tuple[str, ...]:
+        """The variables that it depends on. `time` is `year`."""
+
+    @abstractmethod
+    def likelihood(self, x: Mapping[str, Array]) -> Array:
+        """The probability of seeing what was seen, at each point."""
+
+    def mismatch(self, x: Mapping[str, Array], noise: Array) -> Array:
+        """A margin that is ≤ 0 with the probability `likelihood`, given standard normal `noise` (Straub 2011)."""
+        likelihood = self.likelihood(x)
+        if np.any((likelihood < 0) | (likelihood > 1 + 1e-9)):
+            name = type(self).__name__
+            raise AnalysisError(f"{name}.likelihood must lie between 0 and 1. Scale a density to a peak of 1.")
+        return np.asarray(noise - scipy.special.ndtri(np.minimum(likelihood, 1)).clip(-40, 40))
+
+    def at_year(self, x: Mapping[str, Array]) -> dict[str, Array]:
+        """`x` at the time of the observation."""
+        return {**x, TIME: np.full(len(next(iter(x.values()))), float(self.year))}
+
+
+@attrs.frozen(kw_only=True)
+class Survival(Observation):
+    """The `margin`, an expression or a function, was seen to be positive: the component carried a proof load."""
+
+    margin: LimitState = attrs.field(converter=as_declared)
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return tuple(self.margin.inputs)
+
+    def likelihood(self, x: Mapping[str, Array]) -> Array:
+        return np.asarray(self.margin.margin(x) > 0, float)
+
+    def mismatch(self, x: Mapping[str, Array], noise: Array) -> Array:
+        return -np.nan_to_num(self.margin.margin(x), nan=-np.inf)
+
+
+@attrs.frozen(kw_only=True)
+class Measurement(Observation):
+    """The `quantity`, an expression or a function, was measured as `value`, with a normal error of `std`."""
+
+    measured = True
+    quantity: LimitState = attrs.field(converter=as_declared)
+    value: float = attrs.field(validator=number())
+    std: float = attrs.field(validator=number(above=0))
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return tuple(self.quantity.inputs)
+
+    def likelihood(self, x: Mapping[str, Array]) -> Array:
+        return np.asarray(np.exp(self._log_likelihood(x)))
+
+    def mismatch(self, x: Mapping[str, Array], noise: Array) -> Array:
+        return np.asarray(noise - scipy.special.ndtri_exp(self._log_likelihood(x)).clip(max=40))
+
+    def _log_likelihood(self, x: Mapping[str, Array]) -> Array:
+        return np.nan_to_num(-(((self.quantity.margin(x) - self.value) / self.std) ** 2) / 2, nan=-1e300)

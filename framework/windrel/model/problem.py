@@ -1,0 +1,131 @@
+"""A limit state with its stochastic model."""
+
+import re
+from collections.abc import Mapping
+from difflib import get_close_matches
+from functools import cached_property
+from typing import Any
+
+import attrs
+
+from windrel.errors import InputError, suggest
+from windrel.model.expression import Expression
+from windrel.model.limit_state import TIME, LimitState
+from windrel.model.observation import Observation
+from windrel.model.wrapper import LimitStateWrapper
+from windrel.plugin.building import as_declared
+from windrel.plugin.slips import slips_of
+from windrel.validators import number
+from windrel.variables.joint import JointModel, as_correlation, as_names
+from windrel.variables.random_variable import RandomVariable, as_variables
+
+
+@attrs.frozen(kw_only=True)
+class Problem:
+    """What a solver solves.
+
+    `correlation` lists (name, name, Pearson correlation). `annual` names the variables that are drawn anew each
+    year; the others are drawn once. `age` is an age in years that the component is known to have reached,
+    and 0 says that it was whole when new. Only time models use those two.
+
+    Every probability is given the `observations`.
+
+    With a `rate`, the problem is that of one event, and a year's probability is its probability times the rate. That
+    takes all events as independent, and so all years.
+    """
+
+    limit_state: LimitState = attrs.field(converter=as_declared)
+    variables: Mapping[str, RandomVariable | float] = attrs.field(converter=as_variables)
+    correlation: tuple[tuple[str, str, float], ...] = attrs.field(default=(), converter=as_correlation)
+    annual: tuple[str, ...] = attrs.field(default=(), converter=as_names)
+    age: int | None = attrs.field(default=None, validator=number(at_least=0, whole=True))
+    rate: float | None = attrs.field(default=None, validator=number(above=0))
+    observations: tuple[Observation, ...] = attrs.field(default=(), converter=as_declared)
+
+    def __attrs_post_init__(self) -> None:
+        state = self.limit_state
+        if missing := {name: value for name, value in state.defaults.items() if name not in self.variables}:
+            object.__setattr__(self, "variables", {**self.variables, **as_variables(missing)})
+        if isinstance(state.inputs, str) or not (state.inputs or state.optional_inputs):
+            raise InputError('names no inputs. A subclass lists them, as in inputs = ("R", "S").', "limit_state")
+        for name in state.inputs:
+            if name not in self.variables and name != TIME:
+                raise InputError(f"'{name}' is not among the variables. {self._advice(name)}", "limit_state")
+        for position, seen in enumerate(self.observations):
+            for name in set(seen.inputs) - {TIME}:
+                if name not in self.variables:
+                    message = f"'{name}' is not among the variables. {suggest(name, self.variables)}"
+                    raise InputError(message, "observations", position)
+                if name in self.annual:
+                    message = f"'{name}' is drawn anew each year, so seeing it says nothing of later years."
+                    raise InputError(message, "observations", position)
+        if not self.joint.names:
+            raise InputError("all are constants, so nothing is uncertain. Give one a distribution.", "variables")
+
+    @cached_property
+    def joint(self) -> JointModel:
+        return JointModel(variables=self.variables, correlation=self.correlation, annual=self.annual)
+
+    @property
+    def dimension(self) -> int:
+        """The number of random variables."""
+        return len(self.joint.names)
+
+    @property
+    def known_age(self) -> int:
+        """The age that the component is known to have reached: `age`, or that of its last observation."""
+        return max([self.age or 0, *(seen.year for seen in self.observations)])
+
+    @property
+    def time_dependent(self) -> bool:
+        return TIME in self._inputs and TIME not in self.variables
+
+    def at(self, time: float) -> "Problem":
+        """The problem at an age in years."""
+        return attrs.evolve(self, variables={**self.variables, TIME: time}) if self.time_dependent else self
+
+    def with_variables(self, variables: Mapping[str, Any]) -> "Problem":
+        """The problem with some variables or constants replaced. A constant is neither annual nor correlated."""
+        if not variables:
+            return self
+        new = as_variables(variables)
+        parents = {name for v in new.values() if isinstance(v, RandomVariable) for name in v.depends_on}
+        for name in new:
+            if name not in self.variables and name not in parents and name not in self._inputs:
+                raise InputError(f"there is no such variable. {suggest(name, self.variables)}", "variables", name)
+        fixed = {name for name, value in new.items() if isinstance(value, float)}
+        annual = [name for name in self.annual if name not in fixed]
+        correlation = [pair for pair in self.correlation if fixed.isdisjoint(pair[:2])]
+        return attrs.evolve(self, variables={**self.variables, **new}, annual=annual, correlation=correlation)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What is legal but probably a slip."""
+        used = set(self._inputs)
+        used.update(name for variable in self.joint.random.values() for name in variable.depends_on)
+        used.update(name for seen in self.observations for name in seen.inputs)
+        found = [*self.joint.warnings, *_slips(self.limit_state)]
+        for name in self.variables:
+            if name not in used:
+                near = get_close_matches(name, sorted(used), n=1, cutoff=0.8)
+                advice = f" Did you mean '{near[0]}'?" if near else ""
+                found.append(f"{name} is defined but the limit state does not use it.{advice}")
+        return tuple(found)
+
+    @property
+    def _inputs(self) -> tuple[str, ...]:
+        return (*self.limit_state.inputs, *self.limit_state.optional_inputs)
+
+    def _advice(self, name: str) -> str:
+        state = self.limit_state
+        if isinstance(state, Expression) and re.fullmatch(r"[a-z]{3,}(-[a-z]{2,})+", state.text):  # reads like a name
+            return f'Nor is "{state.text}" an installed limit state. {suggest(state.text, LimitState.installed())}'
+        special = {"t": "The age in years is called 'time'.", "e": "For Euler's number, write exp(1)."}
+        spare = [known for known in self.variables if known not in self._inputs]
+        near = suggest(name, spare)
+        return f"Define it as variables.{name}. {special.get(name, near if spare else '')}".strip()
+
+
+def _slips(state: LimitState) -> tuple[str, ...]:
+    inner = _slips(state.component) if isinstance(state, LimitStateWrapper) else ()
+    return (*slips_of(type(state)), *inner)

@@ -1,0 +1,31 @@
+"""Figures that are drawn only when they are wanted."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes as Axes
+else:
+    Axes = Any  # so that annotating a drawing function does not import matplotlib
+
+
+@attrs.frozen(kw_only=True)
+class Figure:
+    """A figure that is drawn only when it is wanted: `draw` takes matplotlib axes. `name` is a short key."""
+
+    name: str
+    title: str
+    draw: Callable[[Axes], object]
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw it on these axes, or on new ones. A label is drawn as it is written, never as mathematics."""
+        from windrel.output.labels import draw_literally
+
+        if ax is None:
+            from matplotlib import pyplot
+
+            ax = pyplot.subplots(layout="constrained")[1]
+        draw_literally(ax, self.draw, self.title)
+        return ax

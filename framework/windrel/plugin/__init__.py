@@ -1,0 +1,1 @@
+"""Finding what plugins offer, and building their classes from tables."""

@@ -1,0 +1,1 @@
+"""From a problem to its result, its lifetime and its value."""

@@ -1,0 +1,88 @@
+"""The abstract solver."""
+
+import math
+from abc import abstractmethod
+from functools import partial
+from typing import ClassVar
+
+import attrs
+import numpy as np
+import scipy
+
+from windrel.errors import AnalysisError, InputError, shown, texts
+from windrel.model.limit_state import TIME, LimitState
+from windrel.model.problem import Problem
+from windrel.parallel.context import Context
+from windrel.plugin.pluggable import Pluggable
+from windrel.plugin.slips import slips_of
+from windrel.solving.result import Result
+from windrel.solving.updating import updated
+
+
+class Solver(Pluggable):
+    """Turns a problem into a result. A subclass writes `solve`; callers use `run`."""
+
+    kind = "solver"
+    hook = "windrel_solvers"
+
+    frugal: ClassVar[bool] = False
+    """Whether it is chosen for needing few calls. A time model then spends no thousands on a costly limit state."""
+
+    @abstractmethod
+    def solve(self, problem: Problem, context: Context) -> Result:
+        """The result, or AnalysisError where there is no trustworthy one. An Evaluator calls the limit state."""
+
+    def check(self, problem: Problem) -> None:
+        """Raise InputError, with the reason, for a problem that this solver cannot take."""
+
+    def run(self, problem: Problem, context: Context) -> Result:
+        """Check and solve the problem, and put the settings and the model's own warnings on the result."""
+        if problem.time_dependent:
+            raise InputError(f"depends on {TIME}. Give `years`, or a constant named {TIME}.", "limit_state")
+        self.check(problem)
+        solve = partial(_solved, self, context)
+        result = updated(problem, solve) if problem.observations else solve(problem)
+        if problem.rate is not None:
+            result = _times_rate(result, problem.rate)
+        warnings = (*slips_of(type(self)), *problem.warnings, *_validity(result), *result.warnings)
+        return attrs.evolve(result, warnings=warnings, solver=self, seed=context.seed)
+
+
+def _solved(solver: Solver, context: Context, problem: Problem) -> Result:
+    result = solver.solve(problem, context)
+    name = type(solver).__name__
+    if not isinstance(result, Result):
+        raise AnalysisError(f"{name}.solve returned {shown(result)}, not a windrel.Result.")
+    low, high = result.beta_interval or (result.beta, result.beta)
+    if low > high or (math.isfinite(result.beta) and not low - 1e-6 <= result.beta <= high + 1e-6):
+        warning = f"{name} gave β = {result.beta:.3f} the interval {low:.3g} to {high:.3g}, which does not hold it."
+        return attrs.evolve(result, beta_interval=None, warnings=(*result.warnings, f"{warning} It was dropped."))
+    return result
+
+
+def _times_rate(result: Result, rate: float) -> Result:
+    def annual(beta: float) -> float:
+        return float(-scipy.special.ndtri_exp(min(scipy.special.log_ndtr(-beta) + math.log(rate), 0.0)))
+
+    interval = result.beta_interval
+    warnings = list(result.warnings)
+    if (expected := rate * result.pf) > 0.1:
+        warnings += [f"The rate times one event's probability is {expected:.3g}. Near 1, that is no probability."]
+    return attrs.evolve(
+        result,
+        beta=annual(result.beta),
+        beta_interval=interval and (annual(interval[0]), annual(interval[1])),
+        method=f"{result.method}; one event's probability times {rate:g} a year",
+        warnings=warnings,
+    )
+
+
+def _validity(result: Result) -> tuple[str, ...]:
+    """What the limit state says of the design point, or of the medians where there is none."""
+    state = result.problem.limit_state
+    joint = result.problem.joint
+    if type(state).warnings is LimitState.warnings:
+        return ()
+    point = result.design_points[0].u if result.design_points else np.zeros(len(joint.names))
+    with np.errstate(all="ignore"):
+        return texts(state.warnings({name: float(x[0]) for name, x in joint.from_normal(point[None]).items()}))

@@ -1,0 +1,129 @@
+"""Reliability given observations, with any solver: P(failure and observed) / P(observed)."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+import scipy
+
+from windrel.errors import AnalysisError
+from windrel.model.limit_state import TIME, LimitState
+from windrel.model.observation import Observation
+from windrel.model.problem import Problem
+from windrel.model.wrapper import LimitStateWrapper
+from windrel.solving.evaluator import Evaluator
+from windrel.solving.result import DesignPoint, Result
+from windrel.variables.distributions import Normal
+from windrel.variables.standard_normal import Array
+
+_IMPOSSIBLE = 1e-6
+_SURPRISING = 1e-3
+
+
+@attrs.frozen(kw_only=True)
+class _AsSeen(LimitState):
+    """Fails where every observation is as it was seen. Each one's mismatch is divided by its scale."""
+
+    observations: Mapping[str, Observation]
+    scales: tuple[float, ...]
+    inputs: tuple[str, ...]
+
+    def parts(self, x: Mapping[str, Array]) -> list[Array]:
+        arrays = {name: np.atleast_1d(values) for name, values in x.items()}
+        return [seen.mismatch(seen.at_year(arrays), arrays[noise]) for noise, seen in self.observations.items()]
+
+    def margin(self, x: Mapping[str, Array]) -> Array:
+        scaled = [part / scale for part, scale in zip(self.parts(x), self.scales, strict=True)]
+        return np.asarray(np.max(scaled, axis=0))
+
+
+@attrs.frozen(kw_only=True)
+class _Together(LimitStateWrapper):
+    """Fails where every observation is as it was `seen`, and the component fails too."""
+
+    seen: _AsSeen
+    scale: float
+    inputs: tuple[str, ...]
+
+    def margin(self, x: Mapping[str, Array]) -> Array:
+        mismatch = self.seen.margin(x)
+        own = self.component.margin(x) / self.scale
+        return np.asarray(np.maximum(mismatch, np.where(np.isnan(own) & (mismatch > 0), 0.0, own)))
+
+    def _as_first_released(self) -> tuple[type, dict[str, Any]]:
+        scales = (*self.seen.scales, self.scale)
+        fields = {"state": self.component, "observations": self.seen.observations, "scales": scales}
+        return _Together, {**fields, "names": self.inputs}
+
+
+def with_observations(problem: Problem, *, failure: bool = True) -> Problem:
+    """The problem whose failure is that the observations are as seen, and with `failure` that `problem` fails too.
+
+    Its coordinates are those of `problem`, and then one for each observation.
+    """
+    seen = {f"observation {i}": observation for i, observation in enumerate(problem.observations, 1)}
+    variables = {**problem.variables, **dict.fromkeys(seen, Normal(mean=0, std=1))}
+    as_seen = _AsSeen(observations=seen, scales=(), inputs=tuple(variables))
+    joint = attrs.evolve(problem, limit_state=as_seen, variables=variables, observations=())
+    with np.errstate(all="ignore"):
+        x = joint.joint.from_normal(np.random.default_rng(0).standard_normal((16, joint.dimension)))
+        as_seen = attrs.evolve(as_seen, scales=tuple(map(_scale, as_seen.parts(x))))
+    if not failure:
+        return attrs.evolve(joint, limit_state=as_seen)
+    inputs = (*variables, TIME) if problem.time_dependent else tuple(variables)
+    scale = _scale(Evaluator(problem).margin(x, 1.0))
+    state = _Together(component=problem.limit_state, seen=as_seen, scale=scale, inputs=inputs)
+    return attrs.evolve(joint, limit_state=state)
+
+
+def _scale(margins: Array) -> float:
+    finite = margins[np.isfinite(margins)]
+    return float(np.std(finite) or 1) if finite.size else 1.0
+
+
+def plausibility(problem: Problem, probability: float) -> list[str]:
+    """Warnings about observations that have this probability; AnalysisError if it is next to none."""
+    if not probability > _IMPOSSIBLE:
+        found = f"{probability:.1g}" if probability else "next to 0"
+        raise AnalysisError(
+            f"The model makes the observations all but impossible (their probability is {found}), so it cannot be "
+            "updated with them. Check the observations and their units, and then the model."
+        )
+    if probability < _SURPRISING and not any(seen.measured for seen in problem.observations):
+        return [f"The model gave the observations a probability of only {probability:.1g}, so the model is in doubt."]
+    return []
+
+
+def updated(problem: Problem, solve: Callable[[Problem], Result]) -> Result:
+    """The result given the problem's observations."""
+    evidence = solve(with_observations(problem, failure=False))
+    warnings = plausibility(problem, evidence.pf)
+    both = solve(with_observations(problem))
+    log_pf = min(float(scipy.special.log_ndtr(-both.beta) - scipy.special.log_ndtr(-evidence.beta)), 0.0)
+    interval = None
+    if both.beta_interval and evidence.beta_interval:
+        top, bottom = (scipy.special.log_ndtr(-np.array(r.beta_interval or ())) for r in (both, evidence))
+        if math.isfinite(log_pf):  # the two errors are independent
+            top_errors = top - scipy.special.log_ndtr(-both.beta)
+            errors = np.hypot(top_errors, bottom[::-1] - scipy.special.log_ndtr(-evidence.beta))
+            logs = log_pf + errors * [1, -1]
+        else:
+            logs = top - bottom[::-1]
+        low, high = -scipy.special.ndtri_exp(np.minimum(logs, 0))
+        interval = float(low), float(high)
+    sign = math.copysign(1, both.beta)
+    own = [point.u[: problem.dimension] for point in both.design_points]
+    points = [DesignPoint(problem=problem, beta=sign * np.linalg.norm(u), direction=sign * u) for u in own if u.any()]
+    return attrs.evolve(
+        both,
+        problem=problem,
+        beta=-scipy.special.ndtri_exp(log_pf),
+        beta_interval=interval,
+        calls=both.calls + evidence.calls,
+        method=f"{both.method}; given observations that had a probability of {evidence.pf:.3g}",
+        design_points=tuple(points),
+        warnings=(*warnings, *both.warnings, *(evidence.warnings if math.isfinite(evidence.beta) else ())),
+        converged=both.converged and (evidence.converged or evidence.pf == 1),
+    )

@@ -1,0 +1,140 @@
+"""Steel towers and monopiles."""
+
+import math
+from collections.abc import Iterable
+from types import MappingProxyType
+from typing import Any, Literal
+
+import attrs
+import numpy as np
+
+from windrel import Lognormal, number
+from windrel_components.static.component import TINY, Component, Range, Values
+from windrel_components.static.tube import core_radius, second_moment, section_modulus
+
+STEEL_MODULUS = 210e9
+_QUALITY = {"A": 40, "B": 25, "C": 16}
+_BOUNDARY = {"clamped": 6, "clamped-pinned": 3, "pinned": 1, "BC1-BC1": 6, "BC1-BC2": 3, "BC2-BC2": 1}
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
+
+
+@attrs.frozen(kw_only=True)
+class TowerYield(Component):
+    """First yield of a steel tube under a moment and an axial force.
+
+        margin = X_R · fy · W − |M| − |N| · W / A,   W = π (D⁴ − d⁴) / (32 D),   A = π (D² − d²) / 4
+
+    D is the outer `diameter` and d = D − 2 `thickness`, in m; fy is in Pa, M in Nm and N in N. It is elastic beam
+    theory, without shear, torsion or openings. Above D / thickness = 90 · 235 MPa / fy the wall may buckle first, so
+    check `tower-buckling` too; that limit, class 3 of EN 1993-1-1, is unconfirmed.
+
+    Source: Abhinav et al. 2024, eq. 13, with the axial force added. X_R is its δ, lognormal (1, 0.05).
+    """
+
+    inputs = ("X_R", "diameter", "thickness", "fy", "M", "N")
+    positive = ("diameter", "thickness", "fy")
+    defaults = MappingProxyType({"X_R": Lognormal(mean=1, cov=0.05), "N": 0.0})
+    load_input, strength_input, parameter = "M", "fy", "thickness"
+
+    def resistance(self, x: Values) -> Any:
+        return x["fy"] * section_modulus(x["diameter"], x["thickness"])
+
+    def load(self, x: Values) -> Any:
+        return np.abs(x["M"]) + np.abs(x["N"]) * core_radius(x["diameter"], x["thickness"])
+
+    def ranges(self, x: Values) -> Iterable[Range]:
+        yield "fy in Pa", x["fy"], 1e8, 2e9
+        yield "thickness / diameter", x["thickness"] / x["diameter"], 0, 0.49
+
+    def warnings(self, x: Values) -> tuple[str, ...]:
+        if x["diameter"] * x["fy"] > 90 * 235e6 * x["thickness"] > 0:
+            return (*super().warnings(x), "So thin a wall may buckle before it yields: check tower-buckling.")
+        return super().warnings(x)
+
+
+@attrs.frozen(kw_only=True)
+class TowerBuckling(Component):
+    """Meridional buckling of an unstiffened steel cylinder, by EN 1993-1-6:2007.
+
+        margin = X_R · χ · fy · W − |M| − N · W / A
+        σcr = 0.605 E Cx t / r,   λ = √(fy / σcr),   α = 0.62 / (1 + 1.91 (√(r / t) / Q)^1.44),   λp = √(α / 0.4)
+        χ = 1 up to λ = 0.2;   1 − 0.6 (λ − 0.2) / (λp − 0.2) up to λp;   α / λ² above
+
+    t is the `thickness` and r the mid-surface radius, from the outer `diameter`, in m. W and A are the tube's. fy and
+    E are in Pa, M in Nm, and N in N, positive in compression. Q is 40, 25 or 16 for the fabrication `quality` A, B or
+    C. Cx follows from the `length` in m between flanges or rings, and for a long cylinder from its `boundary`.
+
+    It holds for r / t from 20 to 5000 (unconfirmed), without openings, shear or hoop stress. The formulas agree with
+    WISDEM's; the standard's text was not seen, and its later revision differs. X_R is lognormal (0.85, 0.13), the
+    cautious reading of the bias in Sørensen's lecture on the probabilistic design of wind turbines.
+    """
+
+    length: float = attrs.field(validator=number(above=0))
+    quality: Literal["A", "B", "C"]
+    boundary: Literal["clamped", "clamped-pinned", "pinned", "BC1-BC1", "BC1-BC2", "BC2-BC2"] = "pinned"
+
+    inputs = ("X_R", "diameter", "thickness", "fy", "E", "M", "N")
+    positive = ("diameter", "thickness", "fy", "E")
+    defaults = MappingProxyType({"X_R": Lognormal(mean=0.85, cov=0.13), "E": STEEL_MODULUS, "N": 0.0})
+    load_input, strength_input, parameter = "M", "fy", "thickness"
+
+    def buckling_stress(self, x: Values) -> Any:
+        """χ · fy in Pa, from `diameter`, `thickness`, `fy` and `E`."""
+        t = np.minimum(x["thickness"], x["diameter"] / 2)
+        r = (x["diameter"] - t) / 2
+        omega = self.length / np.sqrt(r * t)
+        long = np.clip(1 + 0.2 / _BOUNDARY[self.boundary] * (1 - 2 * omega * t / r), 0.6, 1)
+        c_x = np.where(omega <= 1.7, 1.36 - 1.83 / omega + 2.07 / omega**2, long)
+        slenderness = np.sqrt(x["fy"] / (0.605 * x["E"] * c_x * t / r))
+        alpha = 0.62 / (1 + 1.91 * (np.sqrt(r / t) / _QUALITY[self.quality]) ** 1.44)
+        plastic_limit = np.sqrt(alpha / 0.4)
+        plastic = 1 - 0.6 * np.maximum(slenderness - 0.2, 0) / np.maximum(plastic_limit - 0.2, TINY)
+        return x["fy"] * np.where(slenderness < plastic_limit, plastic, alpha / slenderness**2)
+
+    def resistance(self, x: Values) -> Any:
+        return self.buckling_stress(x) * section_modulus(x["diameter"], x["thickness"])
+
+    def load(self, x: Values) -> Any:
+        return np.maximum(np.abs(x["M"]) + x["N"] * core_radius(x["diameter"], x["thickness"]), 0)
+
+    def ranges(self, x: Values) -> Iterable[Range]:
+        yield "radius / thickness", (x["diameter"] / x["thickness"] - 1) / 2, 20, 5000
+        yield "fy in Pa", x["fy"], 1e8, 2e9
+        yield "E in Pa", x["E"], 1e11, 3e11
+
+
+@attrs.frozen(kw_only=True)
+class TowerDeflection(Component):
+    """The top of a tapered tube, fixed at its base, moves more than is `allowed` under a level force F at the top.
+
+        margin = X_R · allowed · k − |F|,   1 / k = ∫ (height − z)² / (E · I(z)) dz
+
+    The outer `diameter` and the `thickness` are those at the base. They change linearly to `top_diameter_ratio` and
+    `top_thickness_ratio` times as much. Lengths are in m, E in Pa and F in N.
+
+    Source: Euler-Bernoulli beam theory, without shear, foundation tilt or the weight's second-order moment, each of
+    which adds deflection. It suits a height of 10 diameters or more, and a deflection up to 5 % of the height.
+    """
+
+    height: float = attrs.field(validator=number(above=0))
+    top_diameter_ratio: float = attrs.field(default=1.0, validator=number(at_least=0.2, at_most=2))
+    top_thickness_ratio: float = attrs.field(default=1.0, validator=number(at_least=0.2, at_most=2))
+
+    inputs = ("X_R", "diameter", "thickness", "E", "allowed", "F")
+    positive = ("diameter", "thickness", "E", "allowed")
+    defaults = MappingProxyType({"E": STEEL_MODULUS})
+    strength_input, parameter = "E", "thickness"
+
+    def resistance(self, x: Values) -> Any:
+        flexibility = 0.0
+        for up, weight in zip((_NODES + 1) / 2, _WEIGHTS / 2, strict=True):
+            diameter = x["diameter"] * (1 + (self.top_diameter_ratio - 1) * up)
+            thickness = x["thickness"] * (1 + (self.top_thickness_ratio - 1) * up)
+            flexibility += weight * (1 - up) ** 2 / np.maximum(second_moment(diameter, thickness), TINY)
+        return x["allowed"] * x["E"] / (self.height**3 * flexibility)
+
+    def ranges(self, x: Values) -> Iterable[Range]:
+        yield "height / diameter", self.height / x["diameter"], 10, math.inf
+        yield "allowed / height", x["allowed"] / self.height, 0, 0.05
+        yield "thickness / diameter", x["thickness"] / x["diameter"], 0, 0.49
+        yield "E in Pa", x["E"], 1e9, 1e12

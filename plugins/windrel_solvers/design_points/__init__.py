@@ -1,0 +1,1 @@
+"""Finding design points, and the approximations that are made at them."""

@@ -58,6 +58,23 @@ def test_thickness_raises_the_stress(size, thickness):
         assert thick == pytest.approx(DnvCurve(detail=detail, edition=2016).life(stress_range=raised))
 
 
+@given(st.floats(5, 150), st.floats(5, 150))
+def test_the_size_factor_turns_a_curve_into_that_of_another_wall(own, wall):
+    curve = DnvCurve(detail="F", edition=2016, thickness=own)
+    other = DnvCurve(detail="F", edition=2016, thickness=wall)
+    assert curve.size_factor(own) == 1
+    assert curve.life(stress_range=60 * curve.size_factor(wall)) == pytest.approx(other.life(stress_range=60))
+
+
+def test_the_size_factor_of_curves_without_a_thickness():
+    linear = {"strength": 71, "level": "mean", **MPA}
+    assert EurocodeCurve(category=71).size_factor([10, 25, 800]) == pytest.approx([1, 1, 2])
+    assert LinearCurve(**linear, thickness_exponent=0.5).size_factor(100) == pytest.approx(2)
+    assert LinearCurve(**linear).size_factor([10, 100]).tolist() == [1, 1]
+    with pytest.raises(InputError, match="thickness_mm: must be above 0"):
+        EurocodeCurve(category=71).size_factor([30, math.nan])
+
+
 def test_the_mean_lies_two_standard_deviations_above_the_design_curve():
     curve = DnvCurve(detail="D", edition=2016, std_log_n=0.25)
     log_k = curve.variables()["log_K"]

@@ -49,6 +49,10 @@ class SnCurve(Pluggable, Presentable):
                 life = np.where((low <= size) & (size <= high), 10 ** (log_k - m * np.log10(size)), life)
         return life
 
+    def size_factor(self, thickness_mm: Any) -> Array:
+        """The factor on stresses in a wall of this thickness, over any size effect that the curve already holds."""
+        return np.ones(np.shape(thickness_mm))
+
     @property
     def base_unit(self) -> str:
         """MPa, strain or K."""
@@ -118,6 +122,11 @@ class StatedCurve(SnCurve):
     def design_branches(self) -> tuple[Branch, ...]:
         return self._shifted(-DESIGN_MARGIN * self._std)
 
+    def size_factor(self, thickness_mm: Any) -> Array:
+        if not np.all(np.asarray(thickness_mm) > 0):
+            raise InputError("must be above 0.", "thickness_mm")
+        return np.asarray(self._size_effect_at(thickness_mm) / self._size_effect_at(self.thickness or 0))
+
     @property
     def warnings(self) -> tuple[str, ...]:
         warnings = []
@@ -137,11 +146,15 @@ class StatedCurve(SnCurve):
     def _shifted(self, shift: Any) -> tuple[Branch, ...]:
         return tuple(Branch(m, log_k + shift, low, high) for m, log_k, low, high in self._mean)
 
+    def _size_effect_at(self, thickness: Any) -> Any:
+        reference, exponent = self.size_effect()
+        if self.thickness_exponent is not None:
+            exponent = self.thickness_exponent
+        return np.power(np.maximum(np.divide(thickness, reference), 1), exponent)
+
     @cached_property
     def _mean(self) -> tuple[Branch, ...]:
-        reference, exponent = self.size_effect()
-        exponent = exponent if self.thickness_exponent is None else self.thickness_exponent
-        raised = max((self.thickness or 0) / reference, 1) ** exponent
+        raised = float(self._size_effect_at(self.thickness or 0))
         shift = 0 if self.states_mean else DESIGN_MARGIN * self._std
         return tuple(
             Branch(m, log_k + shift - m * math.log10(raised), low / raised, high / raised)

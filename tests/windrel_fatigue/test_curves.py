@@ -1,12 +1,23 @@
 import math
 
+import attrs
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from windrel import InputError
-from windrel_fatigue import BilinearCurve, DnvCurve, EurocodeCurve, Goodman, Histogram, LinearCurve, Miner, SnCurve
+from windrel_fatigue import (
+    BilinearCurve,
+    DnvCurve,
+    DnvPod,
+    EurocodeCurve,
+    Goodman,
+    Histogram,
+    LinearCurve,
+    Miner,
+    SnCurve,
+)
 
 MPA = {"measure": "range", "unit": "MPa"}
 DETAILS = ["B1", "B2", "C", "C1", "C2", "D", "E", "F", "F1", "F3", "G", "W1", "W2", "W3"]
@@ -33,7 +44,7 @@ def test_dnv_fatigue_limits_in_air(detail, strength):
     [
         (DETAILS, 2016, 1e7, 1e6),
         (["T"], 2016, 1e7, 1.8e6),
-        (DETAILS[2:5], 2024, 5e6, 1e6),
+        (DETAILS[:5], 2024, 5e6, 1e6),
         (DETAILS[5:], 2024, 1e7, 1e6),
     ],
 )
@@ -75,6 +86,23 @@ def test_the_size_factor_of_curves_without_a_thickness():
         EurocodeCurve(category=71).size_factor([30, math.nan])
 
 
+@pytest.mark.parametrize("edition", [2016, 2024])
+@pytest.mark.parametrize(("detail", "log_a", "k"), [("C", 12.115, 0.15), ("C1", 11.972, 0.15), ("D", 11.687, 0.2)])
+def test_the_thickness_exponents_of_free_corrosion(edition, detail, log_a, k):
+    curve = DnvCurve(detail=detail, edition=edition, environment="free-corrosion", thickness=100)
+    assert curve.life(stress_range=50, design=True) == pytest.approx(10**log_a / (50 * 4**k) ** 3)
+    assert DnvCurve(detail="C", edition=edition).size_factor(100) == pytest.approx(4**0.05)
+
+
+def test_confirmed_defaults_are_assumptions_without_a_warning():
+    for owner in (DnvCurve(detail="C", edition=2024, thickness=60), DnvPod(method="eddy-current-good")):
+        assert len(owner.assumptions) == 1
+        assert not owner.warnings
+    for owner in (DnvCurve(detail="T", edition=2016, std_log_n=0.2), DnvPod(method="ultrasonic")):
+        assert owner.warnings == (owner.assumptions[0].warning,)
+    assert not DnvPod(x0=1, b=1).assumptions
+
+
 def test_the_mean_lies_two_standard_deviations_above_the_design_curve():
     curve = DnvCurve(detail="D", edition=2016, std_log_n=0.25)
     log_k = curve.variables()["log_K"]
@@ -86,8 +114,12 @@ def test_the_mean_lies_two_standard_deviations_above_the_design_curve():
 
 
 def test_unconfirmed_constants_are_said_to_be_so_until_given():
-    assert [("unconfirmed" in doubt) for doubt in EurocodeCurve(category=71, thickness=50).warnings] == [True, True]
-    assert not EurocodeCurve(category=71, thickness=50, thickness_exponent=0.2, std_log_n=0.2).warnings
+    curve = EurocodeCurve(category=71, thickness=50)
+    (scatter,) = curve.assumptions
+    assert curve.warnings == (scatter.warning,)
+    assert "unconfirmed" in scatter.warning
+    given = attrs.evolve(curve, **scatter.changes)
+    assert (given.warnings, given.assumptions) == ((), ())
     assert "metres" in EurocodeCurve(category=71, thickness=0.05, std_log_n=0.2).warnings[0]
 
 
@@ -105,7 +137,7 @@ def test_damage_is_the_same_in_any_unit_and_measure(size, other):
     ("spec", "message"),
     [
         ({"type": "dnv-rp-c203", "detail": "D"}, "needs `edition`"),
-        ({"type": "dnv-rp-c203", "detail": "B1", "edition": 2024}, "not known here"),
+        ({"type": "dnv-rp-c203", "detail": "T", "edition": 2024}, "not known here"),
         ({"type": "linear", "strength": 71}, "`measure`, `unit`, `level`"),
         ({"type": "linear", "strength": 71, "level": "mean", "thickness": 40, **MPA}, "thickness_exponent"),
         ({"type": "bilinear", "strength": 71, "level": "mean", "knee_cycles": 1e6, **MPA}, "knee_cycles"),

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 import scipy
 
-from windrel import Array, InputError, RandomVariable, number
+from windrel import Array, Assumption, InputError, RandomVariable, number
 
 STEEP = 1e6
 _METHODS = {
@@ -54,6 +54,20 @@ class DnvPod(RandomVariable):
     def warnings(self) -> tuple[str, ...]:
         warning = "The ultrasonic detection curve is not confirmed against DNV-RP-C210. Check its x0 and b."
         return (warning,) if self.method == "ultrasonic" else ()
+
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        if self.method is None:
+            return ()
+        x0, b = self._parameters
+        curve = Assumption(
+            name="method",
+            text=f"The detection curve {self.method} has x0 = {x0:g} mm of crack depth and b = {b:g}.",
+            source="unconfirmed" if self.warnings else "DNV-RP-C210, as a public implementation gives it",
+            effect="With a larger x0, an inspection that finds nothing raises β less.",
+            warning="".join(self.warnings),
+        )
+        return (curve,)
 
 
 def check_curve(_: object, field: "attrs.Attribute[Any]", curve: RandomVariable | float | None) -> None:

@@ -9,12 +9,17 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from windrel import Array, InputError, Normal, Pluggable, Presentable, RandomVariable, number
+from windrel import Array, Assumption, InputError, Normal, Pluggable, Presentable, RandomVariable, number
 from windrel_fatigue.sn.spectrum import Branch
 from windrel_fatigue.sn.units import Measure, Unit, base_of, to_base
 
 DESIGN_MARGIN = 2.0
 """The standard deviations of log N from the design curve up to the mean curve: 97.7 % survive."""
+
+_UNCONFIRMED_SCATTER = (
+    "The mean S-N curve is taken two standard deviations of 0.2 in log N above the design curve. That 0.2 "
+    "is unconfirmed for this curve: confirm it, and give it as std_log_n."
+)
 
 
 class SnCurve(Pluggable, Presentable):
@@ -70,6 +75,11 @@ class SnCurve(Pluggable, Presentable):
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        return ()
+
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        """The defaults and unconfirmed constants that it rests on."""
         return ()
 
 
@@ -129,15 +139,26 @@ class StatedCurve(SnCurve):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        warnings = []
-        if self.std_log_n is None and not self.states_mean:
-            warnings.append(
-                "The mean S-N curve is taken two standard deviations of 0.2 in log N above the design curve. That 0.2 "
-                "is unconfirmed for this curve: confirm it, and give it as std_log_n."
-            )
+        warnings = [assumption.warning for assumption in self.assumptions if assumption.warning]
         if self.thickness is not None and self.thickness < 1:
             warnings.append(f"The thickness is {self.thickness:g} mm. If that is in metres, give it in mm.")
         return tuple(warnings)
+
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        return (self._default_scatter(),) if self.std_log_n is None else ()
+
+    def _default_scatter(self) -> Assumption:
+        # Less scatter brings the mean curve down towards a stated design curve, so the two levels differ.
+        other = 0.25 if self.states_mean else 0.15
+        return Assumption(
+            name="std_log_n",
+            text="The standard deviation of log N is 0.2.",
+            source="usual for welded steel, and unconfirmed for this curve",
+            changes={"std_log_n": other},
+            alternative=f"a standard deviation of {other}",
+            warning="" if self.states_mean else _UNCONFIRMED_SCATTER,
+        )
 
     @property
     def _std(self) -> float:

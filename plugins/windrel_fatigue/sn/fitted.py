@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from windrel import Array, Axes, Figure, Gamma, InputError, Normal, RandomVariable, number
+from windrel import Array, Assumption, Axes, Figure, Gamma, InputError, Normal, RandomVariable, number
 from windrel_fatigue.sn.curves import DESIGN_MARGIN, SnCurve
 from windrel_fatigue.sn.regression import Line, fit_line
 from windrel_fatigue.sn.spectrum import SLOPES, Branch
@@ -104,6 +104,16 @@ class FittedCurve(FromTable, SnCurve):
         if self.runout is None and (stopped := int((tests.cycles == tests.cycles.max()).sum())) > 1:
             warnings += [f"{stopped} tests end at {tests.cycles.max():g} cycles. If they were stopped, give `runout`."]
         return tuple(warnings)
+
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        line = Assumption(
+            name="curve",
+            text="The S-N curve is one straight line at all ranges, with the same normal scatter in log N.",
+            source="the model that is fitted to the tests",
+            effect="A knee or a fatigue limit below the tested ranges would lower the damage.",
+        )
+        return (line,)
 
     def figures(self) -> list[Figure]:
         return [Figure(name="sn-curve", title="S-N curve and tests", draw=self._draw)]

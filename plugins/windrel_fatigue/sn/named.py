@@ -4,7 +4,7 @@ from typing import Literal
 
 import attrs
 
-from windrel import InputError, number
+from windrel import Assumption, InputError, number
 from windrel_fatigue.sn.curves import StatedCurve, through
 from windrel_fatigue.sn.spectrum import Branch
 
@@ -30,13 +30,23 @@ _DNV_2016 = {
 }
 _DNV = {
     2016: _DNV_2016,
-    2024: {detail: row for detail, row in _DNV_2016.items() if detail not in ("B1", "B2", "T")}
+    2024: {detail: row for detail, row in _DNV_2016.items() if detail != "T"}
     | {
+        "B1": (4.0, 15.117, 14.977, 17.222, 12.436, 0.0),
+        "B2": (4.0, 14.885, 14.745, 16.931, 12.262, 0.0),
         "C": (3.5, 13.640, 13.431, 16.615, 12.115, 0.05),
         "C1": (3.5, 13.473, 13.264, 16.377, 11.972, 0.10),
         "C2": (3.5, 13.301, 13.091, 16.130, 11.824, 0.15),
     },
 }
+_FREE_CORROSION_EXPONENTS = {"C": 0.15, "C1": 0.15}  # where they are not those above
+_CURVE_T = Assumption(
+    name="detail",
+    text="Curve T has the intercepts and the thickness exponent of one public implementation.",
+    source="unconfirmed against DNV-RP-C203",
+    effect="An intercept that is 0.1 lower gives 26 % more damage.",
+    warning="The constants of curve T are unconfirmed. Check them against DNV-RP-C203.",
+)
 
 
 @attrs.frozen(kw_only=True)
@@ -61,11 +71,6 @@ class EurocodeCurve(StatedCurve):
         warnings = list(super().warnings)
         if self.category not in _CATEGORIES:
             warnings.append(f"{self.category:g} is not a usual detail category. It is taken as a range in MPa.")
-        if (self.thickness or 0) > 25 and self.thickness_exponent is None:
-            warnings.append(
-                "The size effect (25 / thickness)^0.2 is unconfirmed. Confirm it for this detail, and give it as "
-                "thickness_exponent."
-            )
         return tuple(warnings)
 
 
@@ -90,16 +95,22 @@ class DnvCurve(StatedCurve):
         return [Branch(m, upper, low=knee), Branch(5.0, lower, high=knee)]
 
     def size_effect(self) -> tuple[float, float]:
-        return 16.0 if self.detail == "T" else 25.0, self._row[-1]
+        exponent = self._row[-1]
+        if self.environment == "free-corrosion":
+            exponent = _FREE_CORROSION_EXPONENTS.get(self.detail, exponent)
+        return 16.0 if self.detail == "T" else 25.0, exponent
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        warnings = list(super().warnings)
-        if self.detail == "T":
-            warnings.append("The constants of curve T are unconfirmed. Check them against DNV-RP-C203.")
-        if self.edition == 2024 and (self.thickness or 0) > 25 and self.thickness_exponent is None:
-            warnings.append("The thickness exponent is that of 2016, unconfirmed for 2024. Give thickness_exponent.")
-        return tuple(warnings)
+    def assumptions(self) -> tuple[Assumption, ...]:
+        return (*super().assumptions, _CURVE_T) if self.detail == "T" else super().assumptions
+
+    def _default_scatter(self) -> Assumption:
+        return Assumption(
+            name="std_log_n",
+            text="The standard deviation of log N is 0.2.",
+            source="DNV-RP-C203, as public implementations give it",
+            variables=("log_K",),
+        )
 
     @property
     def _row(self) -> tuple[float, ...]:

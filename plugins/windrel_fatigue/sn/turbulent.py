@@ -8,13 +8,26 @@ import attrs
 import numpy as np
 import scipy
 
-from windrel import Array, InputError, Lognormal, RandomVariable, Weibull, as_declared, number
+from windrel import Array, Assumption, InputError, Lognormal, RandomVariable, Weibull, as_declared, number
 from windrel_fatigue.sn.spectrum import Spectrum
 from windrel_fatigue.sn.stress import StressRanges
 from windrel_fatigue.sn.wake import BySpeed, Wake, at_speed, check_by_speed
 
 _DESIGN_QUANTILE = 0.9
 _BINS = 1000
+
+# For each field, what its default assumes and what follows from it.
+_DEFAULTS = {
+    "wind_speed": ("The wind speed is Weibull with shape 2.3 and scale 9 m/s.", "More wind gives more damage."),
+    "i_ref": ("The reference turbulence intensity is 0.14.", "The stress ranges are in proportion to it."),
+    "influence": (
+        "The stress ranges have a standard deviation of 1 MPa per m/s of turbulence, at every wind speed.",
+        "The stress ranges are in proportion to it, so z is only a relative size.",
+    ),
+    "shape": ("The stress ranges are Weibull with shape 0.8.", "It sets how much damage the rare, large ranges do."),
+    "cycles_per_year": ("There are 10⁷ cycles a year.", "The damage is in proportion to it."),
+    "wind_range": ("Only winds from 5 to 25 m/s do damage.", "A wider range gives more damage."),
+}
 
 
 def turbulence_given(turbulence: RandomVariable, speed: Array) -> RandomVariable:
@@ -76,6 +89,19 @@ class TurbulentStress(StressRanges):
         if self._knots and (self._knots[0] > self.wind_range[0] or self._knots[-1] < self.wind_range[1]):
             warnings.append("`influence` does not cover `wind_range`. Its end values are used beyond it.")
         return tuple(warnings)
+
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        fields = attrs.fields_dict(TurbulentStress)
+        names = [name for name in _DEFAULTS if getattr(self, name) == fields[name].default]
+        if self.turbulence is not None:
+            names.remove("i_ref")
+        found = []
+        for name in names:
+            text, effect = _DEFAULTS[name]
+            source = "a placeholder" if name == "influence" else "Nielsen and Sørensen 2020"
+            found.append(Assumption(name=name, text=text, source=source, effect=effect))
+        return tuple(found)
 
     @property
     def _knots(self) -> list[float]:

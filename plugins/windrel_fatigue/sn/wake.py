@@ -5,10 +5,12 @@ from typing import Any
 import attrs
 import numpy as np
 
-from windrel import Array, InputError, as_declared, number
+from windrel import Array, Assumption, InputError, as_declared, number
 
 BySpeed = float | tuple[tuple[float, float], ...]
 """A constant, or (wind speed, value) pairs to interpolate between."""
+
+_PROBABILITY = 0.06
 
 
 def check_by_speed(_: object, field: "attrs.Attribute[Any]", value: BySpeed | None) -> None:
@@ -36,7 +38,7 @@ class Wake:
 
     spacings: tuple[float, ...] = attrs.field(converter=as_declared)
     thrust: BySpeed | None = attrs.field(default=None, converter=as_declared, validator=check_by_speed)
-    probability: float = attrs.field(default=0.06, validator=number(above=0, at_most=1))
+    probability: float = attrs.field(default=_PROBABILITY, validator=number(above=0, at_most=1))
 
     def __attrs_post_init__(self) -> None:
         if not self.spacings or not all(spacing >= 1 for spacing in self.spacings):
@@ -60,8 +62,23 @@ class Wake:
     @property
     def warnings(self) -> tuple[str, ...]:
         warnings = []
-        if self.thrust is None:
-            warnings += ["The thrust coefficient 7 / V of the wake model is unconfirmed. Give the turbine's `thrust`."]
         if min(self.spacings) > 50:
             warnings.append(f"The nearest neighbour is {min(self.spacings):g} rotor diameters away. Is that in metres?")
         return tuple(warnings)
+
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        thrust = Assumption(
+            name="thrust",
+            text="The neighbours' thrust coefficient is 7 m/s over the wind speed.",
+            source="the generic turbine of IEC 61400-1, as public implementations give it",
+            effect="A higher thrust gives more turbulence in a wake, and more damage.",
+        )
+        probability = Assumption(
+            name="probability",
+            text=f"The turbine stands in each neighbour's wake for {_PROBABILITY:.0%} of the time.",
+            source="Frandsen's model, for wind that comes evenly from all directions",
+            effect="The damage that a wake adds is in proportion to it.",
+        )
+        defaults = ((thrust, self.thrust is None), (probability, self.probability == _PROBABILITY))
+        return tuple(assumption for assumption, used in defaults if used)

@@ -50,7 +50,18 @@ def test_frandsens_effective_turbulence():
     narrow = {"wind_range": (9.999, 10.001), "turbulence": windrel.Normal(mean=1.834, std=1e-6)}
     free, waked = (TurbulentStress(**narrow, wake=w).spectrum.equivalent_range(10) for w in (None, wake))
     assert waked / free == pytest.approx(2.0707 / 1.834, rel=1e-4)
-    assert "unconfirmed" in TurbulentStress(wake={"spacings": [5]}).warnings[0]
+
+
+def test_defaults_are_assumptions_until_others_are_given():
+    def names(owner):
+        return [assumption.name for assumption in owner.assumptions]
+
+    assert names(TurbulentStress()) == ["wind_speed", "i_ref", "influence", "shape", "cycles_per_year", "wind_range"]
+    site = {"wind_speed": windrel.Rayleigh(mean=10), "turbulence": NormalTurbulence(i_ref=0.16)}
+    assert names(TurbulentStress(**site, influence=2, shape=1, wind_range=(3, 25))) == ["cycles_per_year"]
+    assert names(Wake(spacings=[5])) == ["thrust", "probability"]
+    assert not names(Wake(spacings=[5], thrust=0.7, probability=0.1))
+    assert not TurbulentStress(wake={"spacings": [5]}).warnings
 
 
 @settings(max_examples=25)
@@ -91,13 +102,14 @@ def runs(tmp_path):
 def test_runs_are_weighted_by_their_length_and_the_wind_climate(runs):
     low, high = np.diff(stats.rayleigh.cdf([3, 10, 25], scale=8 / math.sqrt(math.pi / 2)))
     expected = YEAR / 2 * (low * (20**3 + 3 * 40**3) / 4 + high * 80**3)
-    stress = SimulatedStress(**runs)
+    stress = SimulatedStress(**runs, low_frequency=False)
     assert stress.spectrum.equivalent_range(3, cycles=1) ** 3 == pytest.approx(expected)
     assert stress.spectrum.means == pytest.approx(100)
     assert "only 100 s" in stress.warnings[0]
 
 
 def test_runs_are_scaled_to_a_sites_turbulence_and_wakes(runs):
+    runs |= {"low_frequency": False}
     sigma, plain = windrel.Lognormal(log_mean=0.2, log_std=0.25), SimulatedStress(**runs).spectrum.equivalent_range(4)
     site = SimulatedStress(**runs, turbulence=sigma)
     assert site.spectrum.equivalent_range(4) / plain == pytest.approx(math.exp(0.2 + 2 * 0.25**2), rel=2e-4)

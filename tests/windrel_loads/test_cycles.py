@@ -28,6 +28,13 @@ def test_short_signals_count_as_in_the_rainflow_package(signal):
     assert ours(signal) == theirs(signal)
 
 
+@given(signals)
+def test_half_cycles_are_in_the_order_of_time(signal):
+    halves = [cycle for cycle in rainflow.extract_cycles(signal) if cycle[0] and cycle[2] == 0.5]
+    found = [cycle for cycle in zip(*count_cycles(signal), strict=True) if cycle[2] == 0.5]
+    assert found == [cycle[:3] for cycle in sorted(halves, key=lambda cycle: cycle[3])]
+
+
 @pytest.mark.parametrize("kind", ["noise", "walk", "quantised", "beats", "spiral"])
 def test_long_signals_count_as_in_the_rainflow_package(kind):
     noise, i = np.random.default_rng(1).normal(size=5000), np.arange(5000)

@@ -1,13 +1,14 @@
 """The abstract source of stress ranges, and the histogram."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import attrs
 import numpy as np
 
-from windrel import Array, InputError, Pluggable, number
+from windrel import Array, Assumption, InputError, Pluggable, number
 from windrel_fatigue.sn.spectrum import Spectrum
 from windrel_fatigue.sn.units import UNITS, Measure, Unit, base_of, to_base
 from windrel_loads import DataTable, FromTable
@@ -32,6 +33,19 @@ class StressRanges(Pluggable):
     @property
     def warnings(self) -> tuple[str, ...]:
         return ()
+
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        """The defaults and unconfirmed constants that it rests on."""
+        return ()
+
+    def damage_warnings(self, damage: Callable[[Spectrum], float]) -> tuple[str, ...]:
+        """Warnings that depend on the S-N curve. `damage` gives a year's damage of any spectrum at the design point."""
+        return ()
+
+    def damage_details(self, damage: Callable[[Spectrum], float]) -> dict[str, Any]:
+        """Named values to show with a result, given the same function."""
+        return {}
 
 
 Column = tuple[float, ...] | str

@@ -9,7 +9,10 @@ from windrel import Array, InputError
 
 
 def count_cycles(signal: ArrayLike) -> tuple[Array, Array, Array]:
-    """The range, mean and count of each rainflow cycle, in no set order. A half cycle counts 0.5. Nothing is binned."""
+    """The range, mean and count of each rainflow cycle. Nothing is binned.
+
+    Full cycles are in no set order. Half cycles count 0.5, and are in the order of time: they are the residue.
+    """
     points = _turning_points(signal)
     starts, ends = [], []
     # A range below the one before it and not above the one after it is a full cycle, whatever the rest of the

@@ -14,6 +14,7 @@ from windrel.cache.inputs import input_files
 from windrel.errors import AnalysisError, InputError, ResultWarning, WindrelError, suggest, within
 from windrel.model.design_case import CustomCase, DesignCase
 from windrel.model.expression import Expression
+from windrel.model.inputs import Input
 from windrel.model.limit_state import Function, LimitState
 from windrel.model.observation import Measurement, Observation, Survival
 from windrel.model.problem import Problem
@@ -70,7 +71,7 @@ __all__ = [
     "GEV", "Analysis", "AnalysisError", "Answer", "Array", "Assessment", "Assumption", "Axes", "CaseAnalysis",
     "Checked", "Cluster", "Conditional", "Context", "CostModel", "CustomCase", "DependentVariable", "DesignCase",
     "DesignPoint", "Evaluator", "Exponential", "Expression", "Figure", "Formula", "Function", "Gamma", "Gumbel",
-    "InputError", "InvertedVariable", "JointModel", "Lifetime", "LimitState", "LimitStateWrapper", "Lognormal",
+    "Input", "InputError", "InvertedVariable", "JointModel", "Lifetime", "LimitState", "LimitStateWrapper", "Lognormal",
     "Maximum", "Measurement", "Mixture", "Normal", "Observation", "Outcome", "Pluggable", "Presentable", "Problem",
     "Product", "RandomVariable", "Rayleigh", "Record", "Result", "ResultWarning", "Scipy", "Solver", "Study",
     "Survival", "SweepAnswer", "Table", "Target", "Template", "TimeModel", "Truncated", "Uniform", "Verdict", "Weibull",

@@ -66,6 +66,6 @@ def shown(value: object) -> str:
     return text if len(text) <= 80 else f"{text[:77]}..."
 
 
-def texts(warnings: str | Iterable[str]) -> tuple[str, ...]:
+def texts(warnings: str | Iterable[str] | None) -> tuple[str, ...]:
     """Warnings without repeats. A single text is one warning, and not its letters."""
-    return (warnings,) if isinstance(warnings, str) else tuple(dict.fromkeys(warnings))
+    return (warnings,) if isinstance(warnings, str) else tuple(dict.fromkeys(warnings or ()))

@@ -93,6 +93,9 @@ def verify_limit_state(limit_state: windrel.LimitState, variables: Mapping[str, 
     for role, unset in (("load_input", "F"), ("strength_input", None), ("parameter", None)):
         name = getattr(limit_state, role)
         require(name in (unset, *limit_state.inputs), f"its {role} '{name}' must be one of its inputs")
+    for name, role in ((limit_state.load_input, "variable load"), (limit_state.strength_input, "strength")):
+        declared = getattr(limit_state.declared_inputs.get(name), "role", None)
+        require(declared in (None, role), f"{name} must be declared as a {role}")
     problem = Problem(limit_state=limit_state, variables=variables).at(10.0)
     u = Context().rng().standard_normal((64 if limit_state.vectorized else 3, problem.dimension))
     g = Evaluator(problem, Context(workers=1))

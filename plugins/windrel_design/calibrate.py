@@ -126,6 +126,7 @@ class Calibrate(ManyCases):
             on_bound=bool(bounds),
             cases=cases,
             warnings=tuple(warnings),
+            assumptions=self._assumptions(after, context),
         )
 
     @cached_property
@@ -144,7 +145,9 @@ def _factors(case: DesignCase) -> dict[str, float]:
     """The numbers that could be calibrated."""
     details = case.details()
     fields: dict[str, Any] = {name: getattr(case, name) or details.get(name) for name in attrs.fields_dict(type(case))}
-    return case.problem.joint.constants | {name: v for name, v in fields.items() if type(v) in (int, float)}
+    return case.problem.joint.constants | {
+        name: v for name, v in fields.items() if isinstance(v, int | float) and not isinstance(v, bool)
+    }
 
 
 def _with_factors(case: DesignCase, factors: Mapping[str, float]) -> DesignCase:

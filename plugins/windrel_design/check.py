@@ -188,6 +188,7 @@ class Check(windrel.CaseAnalysis):
             lifetime=lifetime,
             elasticities=result.elasticities if has_slopes else None,
             warnings=(*found.warnings, *found.verdict.warnings),
+            assumptions=self.assumptions_of(found, context),
         )
 
 

@@ -9,7 +9,17 @@ from typing import Any, Self
 import attrs
 import numpy as np
 
-from windrel import Analysis, Assessment, CaseAnalysis, DesignCase, InputError, as_declared, suggest
+from windrel import (
+    Analysis,
+    Assessment,
+    Assumption,
+    CaseAnalysis,
+    Context,
+    DesignCase,
+    InputError,
+    as_declared,
+    suggest,
+)
 from windrel_design.check import Check
 from windrel_design.search import Reading, Space
 
@@ -52,7 +62,7 @@ def constant(cases: Sequence[DesignCase], name: str | None) -> tuple[str, float]
 
 def designed(case: DesignCase, design: Mapping[str, Any]) -> DesignCase:
     """The case with those of the values that concern it."""
-    return case.with_variables({name: value for name, value in design.items() if name in case.problem.variables})
+    return case.with_variables({name: value for name, value in design.items() if case.problem.named(name)})
 
 
 def implied_factors(found: Assessment) -> dict[str, float]:
@@ -68,7 +78,7 @@ def implied_factors(found: Assessment) -> dict[str, float]:
 
 def _has(case: DesignCase, path: str) -> bool:
     head = path.removeprefix("case.").removeprefix("variables.").split(".")[0]
-    return head in case.problem.variables or head in attrs.fields_dict(type(case))
+    return bool(case.problem.named(head)) or head in attrs.fields_dict(type(case))
 
 
 @attrs.frozen(kw_only=True)
@@ -84,7 +94,7 @@ class ManyCases(CaseAnalysis):
         if self.cases and self.case:
             raise InputError("give `cases` or a `case`, and only one of them.")
         for name in self.variables if self.cases and self.limit_state is None else ():
-            if not any(name in case.problem.variables for case in self.cases):
+            if not any(case.problem.named(name) for case in self.cases):
                 raise InputError("no case has such a variable.", "variables", name)
         for label, check in self.checks.items():
             if check.subject.target() is None:
@@ -129,6 +139,17 @@ class ManyCases(CaseAnalysis):
 
     def models(self) -> dict[str, DesignCase]:
         return {f"{label}, before the search": check.subject for label, check in self.checks.items()}
+
+    def _assumptions(self, found: Sequence[Assessment], context: Context) -> tuple[Assumption, ...]:
+        """Each once. With several cases, its effect is that in the one nearest to its target."""
+        assumed: dict[tuple[str, str], Assumption] = {}
+        for (label, check), one in sorted(
+            zip(self.checks.items(), found, strict=True), key=lambda pair: pair[1].verdict.margin
+        ):
+            for stated in check.assumptions_of(one, context):
+                effect = f"{label}: {stated.effect}" if len(found) > 1 else stated.effect
+                assumed.setdefault((stated.name, stated.text), attrs.evolve(stated, effect=effect))
+        return tuple(assumed.values())
 
     def doubts(self, found: Sequence[Assessment]) -> list[str]:
         """The assessments' warnings, under their cases' names where there are several."""

@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from windrel import Answer, Axes, Figure, Outcome, Table, Verdict
+from windrel import Answer, Assumption, Axes, Figure, Outcome, Table, Verdict
 
 _MOST_SHOWN = 40
 _MOST_NAMED = 5
@@ -24,6 +24,7 @@ class Row:
     verdict: str
     results: Mapping[str, Mapping[str, Any]]
     beta_verdicts: tuple[Verdict, ...]
+    assumptions: tuple[Assumption, ...]
 
     @classmethod
     def of(cls, name: str, line: int, outcomes: Mapping[str, Outcome], rank_by: str | None) -> "Row":
@@ -42,6 +43,9 @@ class Row:
             verdict=worst.verdict,
             results=results,
             beta_verdicts=tuple(verdict for found in verdicts.values() for verdict in found),
+            assumptions=tuple(
+                one for outcome in outcomes.values() if outcome.answer for one in outcome.answer.assumptions
+            ),
         )
 
     @property
@@ -86,8 +90,14 @@ class FarmAnswer(Answer):
             named.append(f"No result has a number called '{key}', so the rows are not ranked. Set `rank_by`.")
         verdicts = [found["passed"] for row in rows for found in row.results.values() if found["passed"] is not None]
         conclusive = all(row.status < 2 for row in rows)
+        ranking = sorted(rows, key=lambda row: (row.status < 2, math.inf if row.score is None else row.score))
+        assumed: dict[tuple[str, str], Assumption] = {}
+        for row in ranking:  # each has its effect in the worst row that makes it
+            for one in row.assumptions:
+                assumed.setdefault((one.name, one.source), attrs.evolve(one, effect=f"{row.id}: {one.effect}"))
         return cls(
-            ranking=tuple(sorted(rows, key=lambda row: (row.status < 2, math.inf if row.score is None else row.score))),
+            ranking=tuple(ranking),
+            assumptions=tuple(assumed.values()),
             rank_by=rank_by,
             passed=all(verdicts) if verdicts and (conclusive or not all(verdicts)) else None,
             conclusive=conclusive,

@@ -152,6 +152,7 @@ class Optimise(windrel.CaseAnalysis):
             on_bound=bool(bounds),
             curve=tuple(sorted([best, *trial.curve(cost, y, model)], key=lambda point: point["design"])),
             lifetime=lifetime,
+            assumptions=self.assumptions_of(found, context),
             passed=None if self.minimum_beta is None else not short,
             warnings=(*found.warnings, *getattr(self.minimum_beta, "warnings", ()), *warnings),
         )

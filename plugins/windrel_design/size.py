@@ -106,7 +106,7 @@ class Size(ManyCases):
             found = assess(space.values(y := self._cheapest(model)))
         if fault := reading(found).fault:
             raise AnalysisError(fault)
-        return self._answer(y, found, model)
+        return attrs.evolve(self._answer(y, found, model), assumptions=self._assumptions(found, context))
 
     def _answer(self, y: Array, found: list[Assessment], model: Model) -> SizeAnswer:
         space, margins, warnings = self._space, _margins(found), self.doubts(found)

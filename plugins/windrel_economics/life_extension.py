@@ -94,6 +94,7 @@ class LifeExtension(windrel.CaseAnalysis):
             notes={name: note for name, note in notes.items() if note},
             lengths=lengths,
             lifetime=whole,
+            assumptions=planned.assumptions_of(found, context),
             passed=found.passed,
             conclusive=found.verdict.conclusive,
             warnings=(*found.warnings, *found.verdict.warnings, *on_range, *warnings),

@@ -15,12 +15,13 @@ from windrel_fatigue.sn.spectrum import Branch, Spectrum
 from windrel_fatigue.sn.stress import Histogram, StressRanges
 from windrel_fatigue.sn.turbulent import TurbulentStress
 from windrel_fatigue.sn.wake import Wake
+from windrel_fatigue.sn.wind_record import WindRecord
 
 __all__ = [
     "BilinearCurve", "Branch", "CalibrateCrack", "CalibrationAnswer", "CrackGrowth", "Dlc12", "DnvCurve", "DnvPod",
     "EurocodeCurve", "FittedCurve", "Goodman", "Histogram", "Inspection", "InspectionCosts", "LinearCurve", "Miner",
     "Plan", "PlanAnswer", "PlanInspections", "SimulatedStress", "SnCurve", "Spectrum", "StressRanges",
-    "TurbulentStress", "Wake",
+    "TurbulentStress", "Wake", "WindRecord",
 ]  # fmt: skip
 
 

@@ -1,45 +1,80 @@
-"""The design equation of a component under a load case."""
+"""The design equation of a component under a load case. In a system, each part has the one that it has alone."""
 
 import itertools
 import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from typing import Any
 
 import attrs
 import numpy as np
 import scipy
 
-from windrel import Array, InputError
-from windrel_iec.loaded import RESISTANCE_FACTOR, Loaded
-from windrel_iec.quantities import Quantity, is_conditional, value_of
+from windrel import Array, InputError, LimitState
+from windrel_iec.loaded import RESISTANCE_FACTOR
 
 _WIDEST = 40  # a dimension is sought within e⁻⁴⁰ to e⁴⁰, and a load as far from the design load
+_LEVEL = "load level"
+
+
+@attrs.frozen(kw_only=True)
+class DesignPart(LimitState):
+    """The margin of `component` by partial factors, with its design `loads` times the input "load level".
+
+    Its other inputs have their `values`, but for the design parameter, which may be an input too. X_R is 1 / gamma_m;
+    without an X_R, gamma_m multiplies the loads. Each of `weights` takes whichever of `weight_factors` is worse.
+    """
+
+    component: LimitState
+    values: Mapping[str, float]
+    loads: Mapping[str, float]
+    gamma_m: float
+    weights: tuple[str, ...]
+    weight_factors: tuple[float, ...]
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return (_LEVEL, *(name for name in self.component.inputs if name not in self.values and name not in self.loads))
+
+    @property
+    def vectorized(self) -> bool:
+        return bool(self.component.vectorized)
+
+    def margin(self, x: Mapping[str, Array]) -> Array:
+        own: dict[str, Any] = {**x, **self.values, **{name: x[_LEVEL] * load for name, load in self.loads.items()}}
+        if RESISTANCE_FACTOR in self.component.inputs:
+            own[RESISTANCE_FACTOR] = 1 / self.gamma_m
+        else:
+            own |= {name: own[name] * self.gamma_m for name in {*self.loads, self.component.load_input} & own.keys()}
+        shape = np.shape(x[_LEVEL])
+        margins = []
+        for factors in itertools.product(self.weight_factors, repeat=len(self.weights)):
+            factored = own | {name: own[name] * factor for name, factor in zip(self.weights, factors, strict=True)}
+            margin = self.component.margin({name: np.broadcast_to(v, shape)[()] for name, v in factored.items()})
+            margins.append(np.broadcast_to(margin, shape) if shape else np.ravel(margin)[0])
+        return np.asarray(np.min(margins, axis=0))
 
 
 @attrs.frozen(kw_only=True)
 class ComponentDesign:
-    """The component's margin is 0 under `design_load`, with X_R = 1 / gamma_m, at the age 0.
+    """`state`, made of DesignParts, has a margin of 0 at the load level 1 and the age 0.
 
-    The strength has its characteristic value. Any other variable has the characteristic value that gave it, or its
-    mean, and no factor: so an axial force or a weight is unfactored.
+    `given` is the value of the design `parameter`, if the user gave one. `loaded` is false without a design load.
     """
 
-    loaded: Loaded
-    variables: Mapping[str, Quantity]
-    strength: float | None
-    design_load: float | None
-    gamma_m: float
+    state: LimitState
+    parameter: str | None
+    given: float | None
+    loaded: bool
 
     @cached_property
     def dimension(self) -> dict[str, float]:
-        """The component's design parameter: as given, or by the design equation."""
-        if (name := self.loaded.component.parameter) is None or name in self._values:
-            return {name: self._values[name]} if name else {}
-        step = 0.02 if self.loaded.vectorized else 0.5
-        root = _dimension_root(
-            lambda logs: self._margins({name: np.exp(logs)}, self.design_load or math.nan),
-            np.arange(-_WIDEST, _WIDEST, step),
-        )
+        """The design parameter: as given, or by the design equation."""
+        name = self.parameter
+        if name is None or name not in self.state.inputs:
+            return {} if name is None or self.given is None else {name: self.given}
+        grid = np.arange(-_WIDEST, _WIDEST, 0.02 if self.state.vectorized else 0.5)
+        root = _dimension_root(lambda logs: margins_of(self.state, {name: np.exp(logs)}), grid) if self.loaded else None
         if root is None:
             raise InputError(f"no {name} just meets the design equation. Check the units, or give variables.{name}.")
         return {name: math.exp(root)}
@@ -47,11 +82,11 @@ class ComponentDesign:
     @cached_property
     def utilisation(self) -> float | None:
         """The design load over the load that just meets the design equation."""
-        if (load := self.design_load) is None:
+        if not self.loaded:
             return None
 
-        def margin(log_factor: float) -> float:
-            return float(np.nan_to_num(self._margins(self.dimension, load * math.exp(log_factor))[0], nan=-1.0))
+        def margin(log_level: float) -> float:
+            return float(np.nan_to_num(margins_of(self.state, self.dimension, math.exp(log_level))[0], nan=-1.0))
 
         safe = margin(0) > 0
         for near, far in itertools.pairwise(np.arange(0, _WIDEST, 0.5) * (1 if safe else -1)):
@@ -59,35 +94,23 @@ class ComponentDesign:
                 return math.exp(-scipy.optimize.brentq(margin, near, far, xtol=1e-13))
         return 0.0 if safe else math.inf
 
-    @cached_property
-    def _values(self) -> dict[str, float]:
-        state = self.loaded.component
-        plain = {name: v for name, v in self.variables.items() if not is_conditional(v)}
-        values = {name: getattr(v, "characteristic", None) or value_of(v, None) for name, v in plain.items()}
-        if self.strength is not None and state.strength_input:
-            values[state.strength_input] = self.strength
-        values = {"time": 0.0, **values, RESISTANCE_FACTOR: 1.0}
-        for name in state.inputs:
-            if name not in values and name != state.load_input and (name != state.parameter or name in self.variables):
-                reason = "cannot be conditional here" if name in self.variables else "is not among the variables"
-                raise InputError(f"'{name}' {reason}. Define it as variables.{name}.", "limit_state")
-        return values
 
-    def _margins(self, dimension: Mapping[str, float | Array], load: float) -> Array:
-        given = self.loaded.under({**self._values, **dimension}, load, 1 / self.gamma_m)
-        x = dict(zip(given, np.broadcast_arrays(*map(np.atleast_1d, given.values())), strict=True))
-        state, size = self.loaded.component, len(x[RESISTANCE_FACTOR])
-        with np.errstate(all="ignore"):
-            if state.vectorized:
-                return np.broadcast_to(state.margin(x), size)
-            margins = np.full(size, math.nan)
-            for i in range(size):
-                try:
-                    margins[i] = np.ravel(state.margin({name: column[i] for name, column in x.items()}))[0]
-                except (ArithmeticError, ValueError):
-                    if size == 1:  # only in a scan is it to be expected that some values make no sense
-                        raise
-            return margins
+def margins_of(state: LimitState, dimension: Mapping[str, float | Array], level: float = 1.0) -> Array:
+    """The margins of a DesignPart, or of a system of them."""
+    given = {**dimension, _LEVEL: level}
+    x = dict(zip(given, np.broadcast_arrays(*map(np.atleast_1d, given.values())), strict=True))
+    size = len(x[_LEVEL])
+    with np.errstate(all="ignore"):
+        if state.vectorized:
+            return state.margin(x)
+        margins = np.full(size, math.nan)
+        for i in range(size):
+            try:
+                margins[i] = state.margin({name: column[i] for name, column in x.items()})
+            except (ArithmeticError, ValueError):
+                if size == 1:  # only in a scan is it to be expected that some values make no sense
+                    raise
+        return margins
 
 
 def _dimension_root(margins: Callable[[Array], Array], grid: Array) -> float | None:

@@ -30,9 +30,6 @@ class _WindCase(UltimateCase):
     def warnings(self) -> tuple[str, ...]:
         if self.gravity_share and self.gamma_f is not None:
             return (*super().warnings, "gravity_share has no effect, since gamma_f is given.")
-        if self.gravity_share:
-            warning = "The rule by which gravity_share lowers gamma_f was not checked against the standard's text."
-            return (*super().warnings, f"{warning} Confirm it, and give the factor as gamma_f.")
         return super().warnings
 
 

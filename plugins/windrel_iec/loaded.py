@@ -5,7 +5,7 @@ from typing import Any
 
 import attrs
 
-from windrel import InputError, LimitStateWrapper, Product
+from windrel import Input, InputError, LimitStateWrapper, Product
 from windrel_iec import first_release
 
 RESISTANCE_FACTOR = "X_R"
@@ -15,34 +15,43 @@ RESISTANCE_FACTOR = "X_R"
 class Loaded(LimitStateWrapper):
     """`component`, with its load input set to the product of `loading`, and its resistance scaled by `resisting`.
 
-    The scale goes on the component's X_R if it has one, and otherwise divides the load.
+    The scale goes on the component's X_R if it has one, and otherwise divides the load. `loading` ends with the load
+    itself, and `other_loads` are multiplied by the rest of it. Without `loading`, the component has a load of its own.
+    `uncertainty` is the default of X_R, or else of the first of `resisting`.
     """
 
     loading: tuple[str, ...]
     resisting: tuple[str, ...]
+    other_loads: tuple[str, ...] = ()
+    uncertainty: Mapping[str, Any] = attrs.field(factory=dict)
     substitutions: Mapping[str, Product] = attrs.field(init=False)
 
     def __attrs_post_init__(self) -> None:
+        declared = self.component.declared_inputs
         load = self.component.load_input
-        if load not in self.component.inputs:
-            raise InputError(f"must take the case's load as its input {load}, which it does not have.", "limit_state")
-        for name in (*self.component.inputs, *self.component.optional_inputs):
+        for name in declared:
             if name != load and name in (*self.loading, *self.resisting):
                 message = f"has an input {name}, but the case applies its own. Rename or drop it."
                 raise InputError(message, "limit_state")
-        powers = dict.fromkeys(self.loading, 1.0)
+        factors: dict[str, float] = {Input(name, "1", "model uncertainty"): 1.0 for name in self.loading[:-1]}
+        scale = [Input(name, "1", "model uncertainty") for name in self.resisting]
+        powers: dict[str, dict[str, float]] = {name: {declared[name]: 1.0, **factors} for name in self.other_loads}
+        if self.loading:
+            powers[load] = {**factors, Input(self.loading[-1], declared[load].unit, "variable load", yearly=True): 1.0}
+        elif load in self.component.inputs:
+            powers[load] = {declared[load]: 1.0}
         if RESISTANCE_FACTOR in self.component.inputs:
-            scale = Product(powers=dict.fromkeys((RESISTANCE_FACTOR, *self.resisting), 1.0))
-            substitutions = {RESISTANCE_FACTOR: scale, load: Product(powers=powers)}
+            powers[RESISTANCE_FACTOR] = dict.fromkeys([Input(RESISTANCE_FACTOR, "1", "model uncertainty"), *scale], 1.0)
         else:
-            substitutions = {load: Product(powers=powers | dict.fromkeys(self.resisting, -1.0))}
-        object.__setattr__(self, "substitutions", substitutions)
+            powers = {name: own | dict.fromkeys(scale, -1.0) for name, own in powers.items()}
+        object.__setattr__(self, "substitutions", {name: Product(powers=own) for name, own in powers.items()})
 
-    def under(self, x: Mapping[str, Any], load: Any, scale: Any) -> dict[str, Any]:
-        """The component's inputs under this load, with its resistance times `scale`."""
-        if RESISTANCE_FACTOR in self.substitutions:
-            return {**x, self.component.load_input: load, RESISTANCE_FACTOR: x[RESISTANCE_FACTOR] * scale}
-        return {**x, self.component.load_input: load / scale}
+    @property
+    def defaults(self) -> Mapping[str, Any]:
+        own = self.component.defaults
+        offered = {**self.uncertainty, **own} if RESISTANCE_FACTOR in self.uncertainty else {**own, **self.uncertainty}
+        return {name: value for name, value in offered.items() if name in self.inputs and name not in self.loading}
 
     def _as_first_released(self) -> tuple[type, dict[str, Any]]:
-        return first_release.Loaded, {"component": self.component, "loading": self.loading, "resisting": self.resisting}
+        fields = {"component": self.component, "loading": self.loading, "resisting": self.resisting}
+        return first_release.Loaded, fields | ({"other_loads": self.other_loads} if self.other_loads else {})

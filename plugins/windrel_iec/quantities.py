@@ -56,3 +56,7 @@ class Scaled(Wrapper):
     @property
     def std(self) -> float:
         return self.factor * self.variable.std
+
+
+class Default(float):
+    """A field's value that the user did not give, and that a component may therefore replace."""

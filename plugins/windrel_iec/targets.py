@@ -4,7 +4,7 @@ from typing import Literal
 
 import attrs
 
-from windrel import Target
+from windrel import Assumption, Target
 
 _TARGETS = {1: 2.9, 2: 3.3, 3: 3.9}
 
@@ -18,6 +18,15 @@ class IecTarget(Target):
     @property
     def beta(self) -> float:
         return _TARGETS[self.component_class]
+
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        text = f"The target is {self.beta}, that of component class {self.component_class}."
+        source = "IEC 61400-1, annex K" + ("; unconfirmed" if self.warnings else "")
+        effect = "It moves the verdict, not β."
+        return (
+            Assumption(name="target_beta", text=text, source=source, effect=effect, warning="".join(self.warnings)),
+        )
 
     @property
     def warnings(self) -> tuple[str, ...]:

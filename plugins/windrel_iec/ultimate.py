@@ -2,17 +2,28 @@
 
 import math
 from abc import abstractmethod
-from functools import cached_property
+from collections.abc import Iterator
+from functools import cached_property, partial
 from typing import Any, ClassVar, Literal
 
 import attrs
 
 import windrel
-from windrel import InputError, Lognormal, Problem, RandomVariable, Target, as_declared, as_variables, number
-from windrel_iec.component_design import ComponentDesign
-from windrel_iec.loaded import RESISTANCE_FACTOR, Loaded
-from windrel_iec.quantities import Quantity, characteristic, is_conditional, scaled, value_of
+from windrel import (
+    Assumption,
+    InputError,
+    Lognormal,
+    Problem,
+    RandomVariable,
+    Target,
+    as_declared,
+    as_variables,
+    number,
+)
+from windrel_iec.loaded import RESISTANCE_FACTOR
+from windrel_iec.quantities import Default, Quantity, characteristic, is_conditional, scaled, value_of
 from windrel_iec.targets import IecTarget
+from windrel_iec.under_case import STEEL_FACTOR, UnderCase
 
 # By component class, from Nielsen et al. 2023.
 CONSEQUENCE_FACTORS = {1: 0.9, 2: 1.0, 3: 1.2}
@@ -21,7 +32,9 @@ _GENERIC_DESIGN = "    design equation:  z · Rk / gamma_m = gamma_n · gamma_f 
 _COMPONENT_DESIGN = """\
     design equation:  the margin is 0 under the load gamma_n · gamma_f · Fk, with X_R = 1 / gamma_m
 
-The strength is then its 5 % quantile. Only the load input gets gamma_f: an axial force or a weight is unfactored."""
+The strength is then its 5 % quantile. A weight takes gamma_g or gamma_g_favourable, whichever is worse."""
+_PAPER = "Nielsen, Toft and Violato 2023"
+_ROLES = {"z": "dimension", "R": "strength", "F": "variable load"}
 
 
 def model_uncertainties(**covs: float) -> dict[str, Quantity]:
@@ -46,7 +59,9 @@ class UltimateCase(windrel.DesignCase):
     it follows from the design equation.
 
     With a `limit_state`, such as a component's, that takes the place of z · R, and its own `parameter` that of z.
-    Only its load input gets gamma_f: an axial force or a weight beside it is unfactored.
+    Its load input gets gamma_f and the load's uncertainties, and so do the inputs named in `other_loads`. A permanent
+    load takes `gamma_g` where it harms and `gamma_g_favourable` where it helps; both are 1 unless given. `gamma_m` is
+    1.2 unless it is given or the component has its own.
 
     A subclass writes `own_load` and `own_gamma_f`.
     """
@@ -57,14 +72,23 @@ class UltimateCase(windrel.DesignCase):
     material: Literal["steel", "frp"] = "steel"
     component_class: Literal[1, 2, 3] = 2
     gamma_f: float | None = _positive()
-    gamma_m: float = attrs.field(default=1.2, validator=number(above=0))
+    gamma_m: float = attrs.field(default=Default(STEEL_FACTOR), validator=number(above=0))
     gamma_n: float | None = _positive()
+    gamma_g: float | None = _positive()
+    gamma_g_favourable: float | None = _positive()
+    other_loads: tuple[str, ...] = attrs.field(default=(), converter=windrel.as_names)
     z: float | None = _positive()
     load: Quantity | None = attrs.field(default=None, converter=as_declared)
     resistance: Quantity | None = attrs.field(default=None, converter=as_declared)
     characteristic_load: float | None = _positive()
     characteristic_resistance: float | None = _positive()
     limit_state: windrel.LimitState | None = attrs.field(default=None, converter=as_declared)
+
+    def __attrs_post_init__(self) -> None:
+        if isinstance(self.gamma_m, Default):
+            own = self.limit_state.material_factor if self.limit_state else None
+            object.__setattr__(self, "gamma_m", Default(own or STEEL_FACTOR))
+        super().__attrs_post_init__()
 
     @abstractmethod
     def own_load(self) -> Quantity:
@@ -98,8 +122,9 @@ class UltimateCase(windrel.DesignCase):
         given = (self.effect, self._resistance, *self.variables.values())
         needed = {name for v in given if isinstance(v, RandomVariable) for name in v.depends_on}
         parents = {name: value for name, value in self.variables.items() if name in needed}
+        roles = {name: _ROLES.get(name, "model uncertainty") for name in (*resisting, *loading)}
         return Problem(
-            limit_state=f"{' * '.join(resisting)} - {' * '.join(loading)}",
+            limit_state=windrel.Expression(text=f"{' * '.join(resisting)} - {' * '.join(loading)}", roles=roles),
             variables={**resisting, **loading, **parents},
             annual=["F"] if isinstance(self.effect, RandomVariable) else [],
         )
@@ -122,6 +147,8 @@ class UltimateCase(windrel.DesignCase):
 
     def characteristic_values(self) -> dict[str, float]:
         own = dict(zip(("F", self._strength_name), self._characteristic_values.values(), strict=True))
+        if self.limit_state is not None:
+            own |= self._component.characteristic_strengths
         return {name: own.get(name) or value for name, value in super().characteristic_values().items()}
 
     @property
@@ -130,13 +157,19 @@ class UltimateCase(windrel.DesignCase):
 
     def utilisation(self) -> float | None:
         if self.limit_state is not None:
-            return self._component.utilisation
+            return self._component.design.utilisation
         z = characteristic(self._z, None, "z")
         return None if self._required_z is None else self._required_z / z
 
     def details(self) -> dict[str, Any]:
-        design = {"z": characteristic(self._z, None, "z")} if self.limit_state is None else self._component.dimension
-        return {**design, **self._factors, **self._characteristic_values}
+        if self.limit_state is None:
+            return {"z": characteristic(self._z, None, "z"), **self._factors, **self._characteristic_values}
+        under = self._component
+        factors = {f"{label}.gamma_m": under.material_factor(part) for label, part in under.parts.items()}
+        factors = {name: value for name, value in factors.items() if value != self.gamma_m}
+        given = {"gamma_g": self.gamma_g, "gamma_g_favourable": self.gamma_g_favourable}
+        factors |= {name: value for name, value in given.items() if value}
+        return {**under.dimension, **self._factors, **factors, **self._characteristic_values}
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -157,7 +190,96 @@ class UltimateCase(windrel.DesignCase):
                     f"characteristic_{field} is {value:.4g}, but that of the {field}'s distribution is {own:.4g}. It "
                     f"enters only the design equation: give `{field}` in the same unit."
                 )
+        if self.limit_state is None and (self.gamma_g or self.gamma_g_favourable or self.other_loads):
+            warnings.append("gamma_g, gamma_g_favourable and other_loads have no effect without a component.")
+        elif (self.gamma_g or self.gamma_g_favourable) and not self._component.weights():
+            warnings.append("gamma_g has no effect: the limit state has no permanent load that is declared and not 0.")
+        for names in self._component.found_strengths.values() if self.limit_state else ():
+            if len(names) > 1:
+                warnings.append(
+                    f"{' and '.join(names)} all enter the design equation at their 5 % quantiles, which is too "
+                    "cautious if only one is a strength. Give that one by `characteristic`, or declare its role."
+                )
         return tuple(warnings)
+
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        found = [*self._assumed_variables(), *self._assumed_factors()]
+        if self.target_beta is None:
+            found += IecTarget(component_class=self.component_class).assumptions
+        return (*found, *(self._assumed_of_component() if self.limit_state else ()))
+
+    def _assumed_variables(self) -> Iterator[Assumption]:
+        own = type(self).load_uncertainties.__module__.startswith("windrel_iec")
+        stated = partial(Assumption, source=f"{_PAPER}, table 1" if own else f"the default of {self.registered_name}")
+        names = [
+            name for name in (*self.load_uncertainties(), *self.resistance_uncertainties()) if self.problem.named(name)
+        ]
+        if self.limit_state is not None:
+            parts = self._component.parts.values()
+            if any(RESISTANCE_FACTOR in part.inputs and RESISTANCE_FACTOR not in part.defaults for part in parts):
+                text = "A component without a model uncertainty of its own has that of steel, the case's delta."
+                yield stated(name=RESISTANCE_FACTOR, text=text, variables=(RESISTANCE_FACTOR,))
+        yield stated(name=", ".join(names), text="The model uncertainties are the case's own.", variables=tuple(names))
+        if (
+            self.load is None
+            and getattr(self, "response", None) is None
+            and isinstance(load := self.effect, RandomVariable)
+            and not load.depends_on
+        ):
+            yield stated(name="load", text=f"The year's largest load has a cov of {load.cov:.2g}.", variables=("F",))
+        if self.resistance is None and (self.limit_state is None or self.characteristic_resistance):
+            text = f"The strength is lognormal with the cov of {self.material}, {_STRENGTH_COV[self.material]:g}."
+            yield stated(name="resistance", text=text, variables=(self._strength_name,))
+
+    def _assumed_factors(self) -> Iterator[Assumption]:
+        names = [name for name in self._factors if isinstance(getattr(self, name), Default | None)]
+        factors = [f"{name} is {value:.4g}" for name, value in self.details().items() if name.endswith(tuple(names))]
+        if not names or self.utilisation() is None:
+            return
+        source = f"IEC 61400-1, after {_PAPER}"
+        if (
+            "gamma_m" in names
+            and self.limit_state
+            and any(part.material_factor for part in self._component.parts.values())
+        ):
+            source += "; a component's own gamma_m is that of its source"
+        stated = Assumption(name=", ".join(names), text=f"{'; '.join(factors)}.", source=source)
+        yield self._on_design(stated, "a tenth less on gamma_f", {"gamma_f": 0.9 * self._factors["gamma_f"]})
+
+    def _assumed_of_component(self) -> Iterator[Assumption]:
+        under = self._component
+        stated = partial(Assumption, source=f"the default of {self.registered_name}")
+        if (weights := under.weights()) and not (self.gamma_g or self.gamma_g_favourable):
+            factored = {"gamma_g": 1.1, "gamma_g_favourable": 0.9}
+            unfactored = stated(name="gamma_g", text=f"{', '.join(weights)} has no partial factor.")
+            yield self._on_design(unfactored, "1.1 where it harms and 0.9 where it helps", factored)
+        if loads := under.unfactored_loads():
+            text = f"{', '.join(loads)} has no partial factor, and none of the load's uncertainties."
+            yield stated(
+                name="other_loads", text=text, alternative="them", changes={"other_loads": (*self.other_loads, *loads)}
+            )
+        for label, part in under.parts.items():
+            if len(names := under.found_strengths.get(label, [])) == 1:
+                text = f"{names[0]} is the strength, and enters the design equation at its 5 % quantile."
+                yield stated(
+                    name="roles", text=text, effect="It sets the utilisation, and any size that follows from it."
+                )
+            if not under.takes_load(part):
+                text = f"The case's load does not act on {label}, whose own loads have no partial factor."
+                yield stated(name="limit_state", text=text, effect="Its β and utilisation are those of its own loads.")
+
+    def _on_design(self, stated: Assumption, alternative: str, changes: dict[str, Any]) -> Assumption:
+        """An assumption of the design equation, which moves β only if it sizes the section."""
+        if not self.dimensioned:
+            return attrs.evolve(stated, alternative=alternative, changes=changes)
+        utilisation = (
+            attrs.evolve(self, **changes).utilisation()
+            if "gamma_g" in changes and self.problem.limit_state.vectorized
+            else None
+        )
+        more = f" With {alternative}, that is {utilisation:.3g}." if utilisation else ""
+        return attrs.evolve(stated, effect=f"It does not move β, only the utilisation.{more}")
 
     @cached_property
     def effect(self) -> Quantity:
@@ -190,7 +312,7 @@ class UltimateCase(windrel.DesignCase):
     @cached_property
     def _factors(self) -> dict[str, float]:
         gamma_n = self.gamma_n or CONSEQUENCE_FACTORS[self.component_class]
-        return {"gamma_f": self.gamma_f or self.own_gamma_f(), "gamma_m": self.gamma_m, "gamma_n": gamma_n}
+        return {"gamma_f": self.gamma_f or self.own_gamma_f(), "gamma_m": float(self.gamma_m), "gamma_n": gamma_n}
 
     @cached_property
     def _characteristic_values(self) -> dict[str, Any]:
@@ -210,41 +332,33 @@ class UltimateCase(windrel.DesignCase):
         return self.variables.get("z", self.z or self._required_z or math.nan)
 
     @cached_property
-    def _component(self) -> ComponentDesign:
+    def _component(self) -> UnderCase:
         assert self.limit_state is not None
-        resisting, loading = self.resistance_uncertainties(), {**self.load_uncertainties(), "F": self.effect}
-        own = {RESISTANCE_FACTOR: resisting.pop("delta", 1.0)} if RESISTANCE_FACTOR in self.limit_state.inputs else {}
-        loaded = Loaded(component=self.limit_state, loading=tuple(loading), resisting=tuple(resisting))
-        own |= {**as_variables(self.limit_state.defaults), **resisting, **loading}
-        own |= {} if self._resistance is None else {self._strength_name: self._resistance}
-        load, strength = self._characteristic_values.values()
-        return ComponentDesign(
-            loaded=loaded,
-            variables={name: v for name, v in own.items() if name in loaded.inputs} | dict(self.variables),
-            strength=strength,
-            design_load=None if load is None else self._factors["gamma_f"] * self._factors["gamma_n"] * load,
-            gamma_m=self.gamma_m,
+        variables = dict(self.variables)
+        if self.resistance is not None or self.characteristic_resistance is not None:
+            variables = {self._strength_name: self._resistance or 1.0, **variables}
+        return UnderCase(
+            state=self.limit_state,
+            variables=variables,
+            loading={**self.load_uncertainties(), "F": self.effect},
+            resisting=self.resistance_uncertainties(),
+            load=self._characteristic_values["characteristic_load"],
+            gamma_load=self._factors["gamma_f"] * self._factors["gamma_n"],
+            strength=self.characteristic_resistance,
+            gamma_m=None if isinstance(self.gamma_m, Default) else self.gamma_m,
+            weight_factors=tuple({self.gamma_g or 1.0, self.gamma_g_favourable or 1.0}),
+            other_loads=self.other_loads,
         )
 
     def _component_model(self) -> Problem:
-        design = self._component
-        state = design.loaded.component
-        if state.strength_input not in (None, *state.inputs):
-            raise InputError(f"has the strength_input '{state.strength_input}', which is not an input.", "limit_state")
+        under = self._component
         if self.z is not None:
             raise InputError(f"belongs to the generic margin. Give variables.{self.parameter or 'NAME'}.", "z")
-        if state.load_input != "F" and state.load_input in self.variables:
-            raise InputError("comes from the case. Give the case a `load`.", "variables", state.load_input)
         if self.generic_load:
             raise InputError("a component needs a physical load: give the case `load` or `characteristic_load`.")
         if not self._strength_name and (self.resistance or self.characteristic_resistance):
             raise InputError("names no `strength_input`, so give its strength among the variables.", "limit_state")
-        variables = {**design.dimension, **design.variables}
-        return Problem(
-            limit_state=design.loaded,
-            variables=variables,
-            annual=["F"] if isinstance(self.effect, RandomVariable) else [],
-        )
+        return Problem(limit_state=under.loaded, variables={**under.dimension, **under.problem_variables})
 
     @property
     def generic_load(self) -> bool:

@@ -31,8 +31,8 @@ class _Factors:
     """Failure as offset + Σ powerᵢ ln Xᵢ ≤ 0."""
 
     def __init__(self, problem: Problem) -> None:
-        joint, products = problem.joint, problem.limit_state.products()
-        if products is None or problem.time_dependent:
+        joint, products = problem.joint, problem.products
+        if products is None:
             raise InputError("quadrature needs a margin that is one product minus another, such as z * R - X * S.")
         if not joint.independent or problem.observations:
             raise InputError("quadrature needs independent variables, and no observations.")

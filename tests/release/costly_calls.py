@@ -12,6 +12,7 @@ import numpy as np
 
 import windrel
 from windrel import AnalysisError
+from windrel_components import Component
 from windrel_design import Check
 
 
@@ -46,6 +47,15 @@ class WithFields(Subclass):
         return self.knockdown * super().margin(x) - self.weight
 
 
+class OwnComponent(Component):
+    inputs = ("X_R", "R", "F")
+    vectorized = False
+
+    def resistance(self, x):
+        print("called")
+        return x["R"]
+
+
 VARIABLES = {"R": windrel.Lognormal(mean=3, cov=0.1), "F": windrel.Gumbel(mean=1, cov=0.2)}
 STATES = [*(windrel.Function(function=f, vectorized=False) for f in (plain, names_windrel)), Subclass()]
 
@@ -61,6 +71,7 @@ if __name__ == "__main__":
         checks = [
             Check(limit_state=WithFields(), variables=VARIABLES, solver=form),
             Check(limit_state=WithFields(), variables=VARIABLES, solver=form, observations=seen),
+            Check(limit_state=OwnComponent(), variables={**VARIABLES, "X_R": 1}, solver=form),
             Check(case=case, limit_state=Subclass(), solver=form),
         ]
         for check in checks:

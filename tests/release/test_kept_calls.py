@@ -44,7 +44,7 @@ def test_calls_under_a_case_and_with_observations(tmp_path, place):
     unpack(FIRST_RELEASE, old)
     (info := old / "framework" / "windrel-0.1.0.dist-info").mkdir()
     (info / "METADATA").write_text("Metadata-Version: 2.1\nName: windrel\nVersion: 0.1.0\n")
-    (info / "top_level.txt").write_text("windrel_iec\n")
+    (info / "top_level.txt").write_text("windrel_iec\nwindrel_components\n")
     points = "".join(f"{name} = {name}\n" for name in ("windrel_iec", "windrel_solvers"))
     (info / "entry_points.txt").write_text(f"[windrel]\nwindrel = windrel.standard\n{points}")
     for part in ("framework", "plugins"):

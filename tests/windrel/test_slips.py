@@ -42,8 +42,8 @@ class Flange(windrel.LimitState):
         (Dlc61, {"component_class": True}, "component_class: must be a number"),
         (WindConditions, {"tropical": "yes"}, "tropical: must be true or false"),
         (Check, {"case": "dlc6.1", "observations": "R > 1"}, "observations: must be a list"),
-        (Check, {"case": "dlc6.1", "sweep": ["gamma_f"]}, "must be a table"),
-        (Check, {"case": "dlc6.1", "annual": [5]}, "must be text"),
+        (Check, {"case": "dlc6.1", "sweep": ["gamma_f"]}, "sweep: must be a table"),
+        (Check, {"case": "dlc6.1", "annual": [5]}, r"annual\[0\]: must be text"),
         (Size, {"case": "dlc6.1", "cost": 5}, "cost: must be text"),
         (Flange, {"bolts": "8"}, "bolts: must be a number"),
         (Flange, {"surface": "blast"}, "Did you mean 'blasted'"),
@@ -58,6 +58,8 @@ def test_what_a_script_could_give_before_it_still_can():
     assert not Form(verify=0).verify
     assert Check(case="dlc6.1", name=7).name == "7"
     assert Form(verify=np.True_).verify
+    assert Flange(bolts="auto", surface=None).surface is None
+    assert not Form(verify=None).verify
     assert Flange(bolts=7.5, label=3).bolts == 7.5
 
 
@@ -103,6 +105,7 @@ def test_a_class_may_have_names_of_its_own(recwarn):
     ("base", "members", "words"),
     [
         (Flange, {"warnings": property(lambda self: ())}, r"must be a method.*def warnings\(self, x\)"),
+        (Flange, {"warnings": lambda self: ()}, r"def warnings\(self, x\)"),
         (Flange, {"inputs": lambda self: ("u",)}, "Mark it @property"),
         (Dlc61, {"warnings": lambda self: ()}, "Mark it @property"),
     ],
@@ -168,6 +171,10 @@ def test_a_solver_that_returns_a_number_or_a_reversed_interval():
 
     with pytest.raises(AnalysisError, match=r"Own\.solve returned 3"):
         windrel.solve("3 - u", U, solver=solver(lambda problem: 3.0))
+    array = solver(
+        lambda problem: windrel.Result(problem=problem, beta=3, beta_interval=np.array([2, 4]), calls=1, method="")
+    )
+    assert windrel.solve("3 - u", U, solver=array).beta == 3
     backwards = solver(
         lambda problem: windrel.Result(problem=problem, beta=3, beta_interval=(4, 2), calls=1, method="")
     )

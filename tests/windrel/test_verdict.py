@@ -53,3 +53,9 @@ def test_a_farm_ranks_infinite_betas_at_its_ends(tmp_path):
         ("between", pytest.approx(-1, abs=0.05)),
         ("safe", math.inf),
     ]
+
+
+@pytest.mark.parametrize("more", [{"calls": [1, 2]}, {"beta_interval": {"low": 3}}, {"beta_interval": 0.1}])
+def test_an_answer_may_use_a_key_for_something_else(more):
+    own = type("Own", (windrel.Answer,), {"data": lambda self: {"beta": 3.5, "target_beta": 3.3, **more}})
+    assert own().beta_verdicts() == [Verdict(beta=3.5, target=3.3)]

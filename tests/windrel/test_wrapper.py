@@ -17,7 +17,7 @@ FY = Lognormal(characteristic=355e6, quantile=0.05, cov=0.05)
 def test_all_that_the_component_declares_is_passed_on():
     slow = windrel.Function(function=lambda R, F, extra=0: R - F, vectorized=False, thread_safe=False)
     wrapper = LimitStateWrapper(component=Parallel(parts=[slow, "2 * R - F"]), substitutions={"F": "X * S"})
-    assert (wrapper.inputs, wrapper.optional_inputs) == (("R", "X", "S"), ("extra",))
+    assert (wrapper.inputs, wrapper.optional_inputs[0]) == (("R", "X", "S"), "extra")
     assert (wrapper.vectorized, wrapper.thread_safe, wrapper.redundant) == (False, False, True)
     assert list(wrapper.modes({"R": np.float64(5), "X": np.float64(2), "S": np.float64(2)}).values()) == [1, 6]
     tower = LimitStateWrapper(component=TowerYield(), substitutions={"N": lambda mass: 9.81 * mass})
@@ -81,3 +81,29 @@ def test_a_companys_case_puts_its_load_on_a_component():
     )
     modulus = math.pi * (6**4 - (6 - 2 * design["thickness"]) ** 4) / (32 * 6)
     assert 355e6 * modulus == pytest.approx(6e7 * math.exp(0.3 * 3.3), rel=1e-3)
+
+
+@attrs.frozen(kw_only=True)
+class Bar(windrel.LimitState):
+    knockdown: float = 1.0
+    inputs = ("R", "F")
+
+    def margin(self, x):
+        return self.knockdown * x["R"] - x["F"]
+
+    def products(self):
+        return windrel.Product(powers={"R": 1}), windrel.Product(powers={"F": 1})
+
+
+class Corroded(Bar):
+    def margin(self, x):
+        return 0.8 * x["R"] - x["F"]
+
+
+@pytest.mark.parametrize(("bar", "left"), [(Bar(), 1), (Bar(knockdown=0.97), 0.97), (Corroded(), 0.8)])
+def test_products_that_are_not_the_margins_are_not_used(bar, left):
+    variables = {"R": Lognormal(log_mean=1, log_std=0.15), "F": Lognormal(log_mean=0, log_std=0.2)}
+    for state in (bar, LimitStateWrapper(component=bar)):
+        result = windrel.solve(state, variables)
+        assert result.beta == pytest.approx((1 + math.log(left)) / 0.25, abs=0.02)
+        assert result.method.startswith("quadrature") == (left == 1)

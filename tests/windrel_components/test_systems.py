@@ -85,7 +85,22 @@ def test_what_is_shared_can_be_chosen():
     assert windrel.solve(ParallelCase(parts=parts, shared=[])).pf == pytest.approx(alone**2, rel=0.1)
     assert windrel.solve(ParallelCase(parts=parts, shared=["R", "S"])).pf == pytest.approx(alone, rel=0.06)
     with pytest.raises(InputError, match="differs between the parts"):
-        SeriesCase(parts=[load_case("a", 0), load_case("b", 1)], shared=["S"])
+        SeriesCase(parts=[parts[0], parts[1].with_variables({"R": Lognormal(mean=3, cov=0.1)})], shared=["R"])
+
+
+def test_parts_at_different_places_share_one_storm():
+    """With one strength and one storm, the part under the larger load always fails first, and the other last."""
+    parts = [load_case("top", -0.2), load_case("base", 0)]
+    scatter = np.hypot(0.3, 0.2)
+    for order in (parts, parts[::-1]):
+        assert windrel.solve(SeriesCase(parts=order, shared=["R", "S"])).beta == pytest.approx(1 / scatter, abs=0.02)
+        assert windrel.solve(ParallelCase(parts=order, shared=["R", "S"])).beta == pytest.approx(
+            1.2 / scatter, abs=0.02
+        )
+    life = Check(case=SeriesCase(parts=parts, shared=["R", "S"]), years=10).run().lifetime
+    u = np.linspace(-9, 9, 3601)
+    survives = np.trapezoid(stats.norm.pdf(u) * ndtr((1 + 0.3 * u) / 0.2) ** 10, u)
+    assert life.cumulative_beta == pytest.approx(stats.norm.ppf(survives), abs=0.02)
 
 
 def test_a_part_that_was_whole_when_new():

@@ -110,7 +110,6 @@ def test_conditional_load():
             "give `resistance` in the same unit",
         ),
         (Dlc61(z=0.5, load=Gumbel(mean=8e7, cov=0.2)), "same unit"),
-        (Dlc61(gravity_share=0.5), "not checked against the standard"),
         (Dlc61(gravity_share=0.5, gamma_f=1.3), "no effect"),
         (Dlc61Typhoon(increase_gamma_f=True, wind_cov=0.35), "extrapolated"),
     ],

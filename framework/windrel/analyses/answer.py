@@ -2,15 +2,18 @@
 
 import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import attrs
 import numpy as np
 
 from windrel.analyses.verdict import Verdict
+from windrel.assumption import Assumption
 from windrel.errors import texts
 from windrel.output.presentable import Presentable
+from windrel.output.table import Table
 
 
 @attrs.frozen(kw_only=True)
@@ -18,12 +21,13 @@ class Answer(Presentable):
     """What an analysis found. A subclass adds fields, which then appear in the table and the JSON.
 
     `passed` is None where there is no target. `conclusive` is False where there is a target but the answer cannot
-    tell whether it is met.
+    tell whether it is met. `assumptions` are the defaults and unconfirmed constants that it rests on.
     """
 
     passed: bool | None = None
     conclusive: bool = True
     warnings: tuple[str, ...] = attrs.field(default=(), converter=texts)
+    assumptions: tuple[Assumption, ...] = ()
 
     def data(self) -> dict[str, Any]:
         """The JSON object: numbers, text, arrays, and lists and mappings of them."""
@@ -39,13 +43,12 @@ class Answer(Presentable):
         return []
 
     def brief_data(self) -> dict[str, Any]:
-        """`data` without its lists, for one of thousands of answers: single values, groups of them, and intervals."""
-        found = {}
-        for key, value in self.data().items():
-            if isinstance(value, Mapping):
-                found[key] = {name: item for name, item in value.items() if _is_single(item)}
-            elif _is_single(value) or key.endswith("interval"):
-                found[key] = value
+        """`data` without its lists, for one of thousands of answers: single values, intervals, and groups of values."""
+        data = self.data()
+        found = {key: value for key, value in data.items() if _is_single(value) or key.endswith("interval")}
+        for key, group in data.items():
+            if isinstance(group, Mapping):
+                found[key] = {name: value for name, value in group.items() if _is_single(value)}
         return found
 
     def beta_verdicts(self) -> list[Verdict]:
@@ -57,10 +60,10 @@ class Answer(Presentable):
         return [
             Verdict(
                 beta=row["beta"],
-                interval=row.get("beta_interval"),
-                target=row.get("target_beta"),
+                interval=_numbers(row.get("beta_interval"), (2,)),
+                target=_numbers(row.get("target_beta"), ()),
                 method=str(row.get("method") or ""),
-                calls=int(row.get("calls") or 0),
+                calls=int(_numbers(row.get("calls"), ()) or 0),
             )
             for row in rows
             if isinstance(row.get("beta"), numbers.Real) and not math.isnan(row["beta"])
@@ -69,7 +72,13 @@ class Answer(Presentable):
     def _repr_html_(self) -> str | None:
         from windrel.output.html import fragment
 
-        return fragment(self.tables, self.figures, self.warnings, verdict_word(self), self.summary())
+        return fragment(
+            lambda: [*self.tables(), *assumption_tables(self)],
+            self.figures,
+            said_once(self),
+            verdict_word(self),
+            self.summary(),
+        )
 
 
 def verdict_word(answer: Answer | None) -> str:
@@ -82,5 +91,36 @@ def verdict_word(answer: Answer | None) -> str:
     return "met" if answer.passed else "missed"
 
 
+def _numbers(value: Any, shape: tuple[int, ...]) -> Any:
+    """`value` as plain numbers if it has this shape, and else None: an answer may use the key for something else."""
+    with suppress(ValueError):
+        if (array := np.asarray(value)).dtype.kind in "fiu" and array.shape == shape:
+            return array.tolist()
+    return None
+
+
 def _is_single(value: Any) -> bool:
     return not isinstance(value, Mapping | list | tuple) and not (isinstance(value, np.ndarray) and value.ndim)
+
+
+def assumption_tables(answer: Answer | None) -> list[Table]:
+    rows = [[one.name, one.text, one.source, one.effect] for one in stated_in(answer)]
+    return [Table(title="Assumptions", columns=["set by", "assumed", "source", "effect"], rows=rows)] if rows else []
+
+
+def stated_in(answer: Answer | None) -> list[Assumption]:
+    """Its assumptions. A plugin's answer may have an older field of that name for something else."""
+    found = answer.assumptions if answer and isinstance(answer.assumptions, tuple | list) else ()
+    return [one for one in found if isinstance(one, Assumption)]
+
+
+def said_once(answer: Answer, settled: Iterable[str] = ()) -> list[str]:
+    """The warnings to show: not those that are `settled` or that an assumption says, and each once for all parts."""
+    said = (*settled, *(one.warning for one in stated_in(answer) if one.warning))
+    labels: dict[str, list[str]] = {}
+    for warning in answer.warnings:
+        label, _, text = warning.partition(": ")
+        is_labelled = len(label) < len(text) and warning.count(". ") == text.count(". ")
+        if not warning.endswith(said):
+            labels.setdefault(text if is_labelled else warning, []).append(label if is_labelled else "")
+    return [f"{', '.join(parts)}: {text}" if all(parts) else text for text, parts in labels.items()]

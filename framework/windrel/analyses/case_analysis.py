@@ -1,14 +1,16 @@
 """What the analyses of one case have in common: naming the case, and holding its reliability against a target."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Self, cast
 
 import attrs
 
 from windrel.analyses.analysis import Analysis
+from windrel.analyses.answer import Answer
 from windrel.analyses.verdict import Verdict
+from windrel.assumption import Assumption
 from windrel.errors import InputError, texts, within
 from windrel.model.design_case import CustomCase, DesignCase
 from windrel.model.limit_state import TIME, LimitState
@@ -18,12 +20,13 @@ from windrel.model.target import Target, as_target
 from windrel.parallel.context import Context
 from windrel.plugin.building import as_declared
 from windrel.plugin.slips import slips_of
+from windrel.solving.assumptions import assumptions_of
 from windrel.solving.lifetime import Criterion, Lifetime
 from windrel.solving.result import Result
 from windrel.solving.solver import Solver
 from windrel.solving.time_model import MAX_YEARS, TimeModel
 from windrel.validators import number
-from windrel.variables.joint import as_correlation, as_names
+from windrel.variables.joint import as_correlation
 from windrel.variables.random_variable import RandomVariable, as_variables
 from windrel.variables.standard_normal import failure_probability, reliability_index
 
@@ -51,11 +54,12 @@ class Assessment:
         return self.verdict.passed
 
 
-def _over_years(case: DesignCase, problem: Problem) -> Iterator[str]:
+def _over_years(case: DesignCase, problem: Problem, annual: Sequence[str]) -> Iterator[str]:
     """Where the reading of the years may be non-conservative."""
+    chosen = (*annual, *case.annual) if isinstance(case, CustomCase) else ()
     for name in case.problem.annual:
         for parent in getattr(problem.variables[name], "depends_on", ()):
-            if parent in problem.joint.random and parent not in problem.annual and not isinstance(case, CustomCase):
+            if parent in problem.joint.random and parent not in problem.annual and name not in chosen:
                 yield (
                     f"{name} is drawn anew each year, but {parent}, on which it depends, only once. If {parent} "
                     f'changes from year to year, the lifetime looks too good: add annual = ["{parent}"].'
@@ -82,7 +86,7 @@ class CaseAnalysis(Analysis):
     limit_state: LimitState | None = attrs.field(default=None, converter=as_declared)
     variables: Mapping[str, RandomVariable | float] = attrs.field(factory=dict, converter=as_variables)
     correlation: tuple[tuple[str, str, float], ...] = attrs.field(default=(), converter=as_correlation)
-    annual: tuple[str, ...] = attrs.field(default=(), converter=as_names)
+    annual: tuple[str, ...] = attrs.field(default=(), converter=as_declared)
     age: int | None = attrs.field(default=None, validator=number(at_least=0, whole=True))
     observations: tuple[Observation, ...] = attrs.field(default=(), converter=as_declared)
     solver: Solver = attrs.field(default=cast(Any, "auto"), converter=as_declared)
@@ -109,13 +113,13 @@ class CaseAnalysis(Analysis):
 
     def varied(self, changes: Mapping[str, Any]) -> Self:
         """A path may also start at a variable, a constant or a field of the case."""
-        known = self.subject.problem.variables
+        known = self.subject.given_variables()
         given = dict(self.variables)
         full = {}
         for path, value in changes.items():
             head = path.split(".")[0]
             if head not in attrs.fields_dict(type(self)):
-                path = f"variables.{path}" if head in known or self.case is None else f"case.{path}"
+                path = f"variables.{path}" if self.subject.problem.named(head) or self.case is None else f"case.{path}"
             if path.startswith("variables.") and path.count(".") > 1 and (name := path.split(".")[1]) in known:
                 given.setdefault(name, known[name])
             full[path] = value
@@ -162,7 +166,7 @@ class CaseAnalysis(Analysis):
         else:
             lifetime = self._time_model.checked_lifetime(problem, self.years, self.solver, context)
             result = lifetime.result
-            warnings += [*result.warnings, *lifetime.warnings, *_over_years(case, problem)]
+            warnings += [*result.warnings, *lifetime.warnings, *_over_years(case, problem, self.annual)]
             if self.target_on == "lifetime" and not isinstance(self.target_beta, float) and target is not None:
                 # A case's own target is annual, as is a table's. A lifetime's is that of as many independent years.
                 years = lifetime.years - lifetime.age
@@ -178,6 +182,17 @@ class CaseAnalysis(Analysis):
             target_on=self.target_on,
             warnings=texts(warnings),
         )
+
+    def assumptions_of(self, found: Assessment, context: Context) -> tuple[Assumption, ...]:
+        """What an assessment rests on. The case is assessed again for each assumption that has an alternative."""
+        return assumptions_of(found.case, found.result, lambda case: self.assess(case, context.quiet()).beta)
+
+    def evaluate(self, context: Context) -> Answer:
+        """An answer that lists no assumptions gets those of the case, without their effects."""
+        answer = super().evaluate(context)
+        if answer.assumptions or self.sweep or not (assumptions := assumptions_of(self.subject)):
+            return answer
+        return attrs.evolve(answer, assumptions=assumptions) if answer.assumptions == () else answer
 
     @cached_property
     def _time_model(self) -> TimeModel:

@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 from windrel.analyses.analysis import Analysis
-from windrel.analyses.answer import Answer, verdict_word
+from windrel.analyses.answer import Answer, stated_in, verdict_word
 from windrel.errors import AnalysisError, InputError, WindrelError
 from windrel.output.table import Table
 from windrel.parallel.context import Context
@@ -62,8 +62,12 @@ class Outcome:
         """This outcome's object in the JSON output."""
         head = {"analysis": self.kind, "name": self.analysis.name}
         if self.answer is None:
-            return {**head, "passed": None, "error": str(self.error), "warnings": [str(self.error)]}
-        return {**head, "passed": self.answer.passed, "warnings": self.answer.warnings, **self.answer.data(), **head}
+            return {**head, "passed": None, "error": str(self.error), "warnings": [str(self.error)], "assumptions": []}
+        assumptions = [
+            attrs.asdict(one, filter=lambda field, _: field.repr is not False) for one in stated_in(self.answer)
+        ]
+        common = {"passed": self.answer.passed, "warnings": self.answer.warnings, "assumptions": assumptions}
+        return {**head, **common, **self.answer.data(), **head}
 
 
 def summary_table(found: Sequence[Outcome], title: str = "") -> Table:

@@ -5,8 +5,9 @@ from typing import Any
 
 import attrs
 
-from windrel.analyses.answer import Answer
+from windrel.analyses.answer import Answer, stated_in
 from windrel.analyses.verdict import Verdict
+from windrel.assumption import Assumption
 from windrel.output.table import Table, jsonable
 
 
@@ -29,6 +30,7 @@ class Record(Answer):
                 "rows": [] if brief else _cells(answer.rows()),
                 "tables": [] if brief else [_cells(attrs.asdict(table)) for table in answer.tables()],
                 "verdicts": [_cells(attrs.asdict(verdict)) for verdict in answer.beta_verdicts()],
+                "assumptions": [_cells(attrs.asdict(one)) for one in stated_in(answer)],
             }
         )
 
@@ -36,7 +38,8 @@ class Record(Answer):
     def from_json(cls, content: Mapping[str, Any]) -> "Record":
         """From `content`, which is the stored form."""
         passed, conclusive, warnings = (content[key] for key in ("passed", "conclusive", "warnings"))
-        return cls(passed=passed, conclusive=conclusive, warnings=warnings, content=content)
+        assumptions = tuple(Assumption(**fields) for fields in content.get("assumptions", ()))
+        return cls(passed=passed, conclusive=conclusive, warnings=warnings, assumptions=assumptions, content=content)
 
     def __getattr__(self, name: str) -> Any:
         if name != "content" and name in self.content["data"]:

@@ -30,6 +30,7 @@ def write_results(file: Path, outcomes: Iterable[Outcome]) -> None:
     found = dict.fromkeys(key for row in rows for key in row)
     first = ["analysis", "name", *labels, "passed", "beta", "target_beta"]
     columns = [key for key in dict.fromkeys([*first, *found]) if key in found]
+    columns.sort(key="assumptions".__eq__)  # the longest text comes last
     with file.open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as stream:  # Excel needs the mark
         writer = csv.writer(stream)
         writer.writerow(map(spreadsheet_text, columns))
@@ -42,6 +43,8 @@ def _cells(row: Mapping[str, Any]) -> dict[str, Any]:
     """Single values, intervals and lists of text. Longer lists are left to the JSON."""
     cells: dict[str, Any] = {}
     for key, value in flattened(jsonable(row)):
+        if key == "assumptions" and isinstance(value, list):
+            value = [one.get("text") if isinstance(one, dict) else one for one in value]
         if isinstance(value, list) and all(isinstance(item, str) for item in value):
             value = " | ".join(value)
         if isinstance(value, list) and key.endswith("interval"):

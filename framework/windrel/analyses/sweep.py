@@ -7,10 +7,11 @@ from typing import Any
 import attrs
 
 from windrel.analyses.analysis import Analysis
-from windrel.analyses.answer import Answer
+from windrel.analyses.answer import Answer, stated_in
 from windrel.analyses.batch import run_all
 from windrel.analyses.outcome import Outcome, summary_table
 from windrel.analyses.verdict import Verdict
+from windrel.assumption import Assumption
 from windrel.output.figure import Axes, Figure
 from windrel.output.table import Table
 from windrel.parallel.context import Context
@@ -40,7 +41,20 @@ class SweepAnswer(Answer):
         conclusive = all(outcome.status < 2 for outcome in outcomes)
         verdicts = [o.answer.passed for o in outcomes if o.answer and o.answer.passed is not None]
         passed = all(verdicts) if verdicts and (conclusive or not all(verdicts)) else None
-        return cls(values=values, outcomes=outcomes, passed=passed, conclusive=conclusive, warnings=warnings)
+        assumed: dict[tuple[str, str], Assumption] = {}
+        for outcome in outcomes:
+            for one in stated_in(outcome.answer):
+                assumed.setdefault(
+                    (one.name, one.text), attrs.evolve(one, effect=f"{outcome.analysis.name}: {one.effect}")
+                )
+        return cls(
+            values=values,
+            outcomes=outcomes,
+            passed=passed,
+            conclusive=conclusive,
+            warnings=warnings,
+            assumptions=tuple(assumed.values()),
+        )
 
     def beta_verdicts(self) -> list[Verdict]:
         return [verdict for outcome in self.outcomes if outcome.answer for verdict in outcome.answer.beta_verdicts()]

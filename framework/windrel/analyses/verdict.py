@@ -1,7 +1,6 @@
 """A reliability index held against its target."""
 
 import math
-from collections.abc import Sequence
 from typing import Any, Self
 
 import attrs
@@ -13,7 +12,7 @@ _ROUNDING = 1e-9
 _AS_GOOD_AS_EXACT = 1e-3  # the width of an interval of β
 
 
-def _pair(ends: Sequence[float] | None) -> tuple[float, float] | None:
+def _pair(ends: Any) -> tuple[float, float] | None:
     return None if ends is None else (ends[0], ends[1])
 
 

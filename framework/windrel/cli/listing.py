@@ -9,6 +9,7 @@ import attrs
 
 from windrel.errors import InputError, suggest
 from windrel.model.design_case import DesignCase
+from windrel.model.inputs import Input
 from windrel.output.table import Table, jsonable, plain
 from windrel.output.terminal import console, print_table
 from windrel.plugin.building import fields_of, members_of
@@ -28,10 +29,20 @@ def describe(name: str | None) -> list[dict[str, Any]]:
             "description": inspect.getdoc(entry.value) or "",
             "fields": _fields(entry.value),
             **({"inputs": inputs} if isinstance(inputs := getattr(entry.value, "inputs", None), tuple) else {}),
+            **({"declared_inputs": declared} if (declared := _declared(entry.value)) else {}),
             **(_variables(entry.value) if name is not None else {}),
         }
         for kind, entry in entries
         if name in (None, entry.name)
+    ]
+
+
+def _declared(cls: type) -> list[dict[str, Any]]:
+    """The inputs that the class declares, also where its full list of them depends on its fields."""
+    lists = [names for _, names in inspect.getmembers(cls) if isinstance(names, tuple)]
+    declared = {name: name for names in lists for name in names if isinstance(name, Input)}
+    return [
+        {"name": str(name), "unit": name.unit, "role": name.role, "yearly": name.yearly} for name in declared.values()
     ]
 
 
@@ -74,6 +85,8 @@ def show(entries: list[dict[str, Any]], *, detailed: bool) -> None:
         screen.print(entry["description"], end="\n\n", soft_wrap=True)
         if entry.get("inputs"):
             screen.print(f"Inputs: {', '.join(entry['inputs'])}", end="\n\n")
+        if declared := entry.get("declared_inputs"):
+            print_table(Table(columns=["input", "unit", "role", "yearly"], rows=[[*one.values()] for one in declared]))
         for name, variable in entry.get("variables", {}).items():
             screen.print(plain(f"variables.{name} = {variable}"), soft_wrap=True)
         rows = [

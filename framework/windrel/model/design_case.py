@@ -8,14 +8,18 @@ from typing import Any, Self, cast
 
 import attrs
 
+from windrel.assumption import Assumption
 from windrel.errors import InputError, shown
 from windrel.model.limit_state import LimitState
 from windrel.model.problem import Problem
+from windrel.model.products import Product
 from windrel.model.target import Target, as_target
+from windrel.model.wrapper import LimitStateWrapper
 from windrel.output.presentable import Presentable
 from windrel.plugin.building import as_declared
 from windrel.plugin.pluggable import Pluggable, attribute
-from windrel.variables.joint import as_correlation, as_names
+from windrel.variables.distributions import Lognormal
+from windrel.variables.joint import as_correlation
 from windrel.variables.random_variable import RandomVariable, as_variables
 
 
@@ -51,6 +55,16 @@ class DesignCase(Pluggable, Presentable):
     def with_variables(self, variables: Mapping[str, Any]) -> Self:
         """The case with more of its variables or constants replaced."""
         return attrs.evolve(self, variables={**self.variables, **variables}) if variables else self
+
+    def given_variables(self) -> Mapping[str, RandomVariable | float]:
+        """The value of each name that `variables` may replace. A sweep's path, such as "F.cov", starts from it."""
+        variables = self.problem.variables
+        found = dict(variables)
+        for name, variable in variables.items():
+            stem = name.rpartition(".")[2]
+            if stem not in found and all(variables[other] == variable for other in self.problem.named(stem)):
+                found[stem] = variable
+        return found
 
     def with_limit_state(self, limit_state: LimitState, variables: Mapping[str, Any]) -> Self:
         """The case applied to another limit state, such as a component's, with the variables that this needs."""
@@ -99,6 +113,11 @@ class DesignCase(Pluggable, Presentable):
         """What may be wrong with this case. It appears on every answer that uses it."""
         return self.target_beta.warnings if isinstance(self.target_beta, Target) else ()
 
+    @attribute
+    def assumptions(self) -> tuple[Assumption, ...]:
+        """Its own defaults and unconfirmed constants. The objects in its fields state theirs."""
+        return ()
+
 
 @attrs.frozen(kw_only=True)
 class CustomCase(DesignCase):
@@ -106,7 +125,7 @@ class CustomCase(DesignCase):
 
     limit_state: LimitState = attrs.field(converter=as_declared)
     correlation: tuple[tuple[str, str, float], ...] = attrs.field(default=(), converter=as_correlation)
-    annual: tuple[str, ...] = attrs.field(default=(), converter=as_names)
+    annual: tuple[str, ...] = attrs.field(default=(), converter=as_declared)
 
     def model(self) -> Problem:
         return Problem(
@@ -120,6 +139,22 @@ class CustomCase(DesignCase):
     @property
     def parameter(self) -> str | None:
         return cast(str | None, self.limit_state.parameter)
+
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        """With no load case around it, a component's load has no model uncertainty."""
+        declared = self.limit_state.declared_inputs
+        loads = [name for name in self.variables if name in declared and declared[name].yearly]
+        if not loads or "X_load" in (*declared, *self.variables):
+            return ()
+        factored = {name: Product(powers={name: 1, "X_load": 1}) for name in loads}
+        changes = {
+            "limit_state": LimitStateWrapper(component=self.limit_state, substitutions=factored),
+            "variables": {**self.variables, "X_load": Lognormal(mean=1, cov=0.1)},
+        }
+        text = f"{', '.join(loads)} has no model uncertainty beyond its own distribution."
+        stated = Assumption(name="case", text=text, source="no load case is given")
+        return (attrs.evolve(stated, alternative="a factor that has a cov of 0.1", changes=changes),)
 
     def with_variables(self, variables: Mapping[str, Any]) -> Self:
         self.problem.with_variables(variables)  # refuses a name that is not one of its own

@@ -2,27 +2,33 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
 import attrs
 
-from windrel.errors import InputError, within
+from windrel.errors import InputError, suggest, within
+from windrel.model.inputs import Input, Role
 from windrel.model.limit_state import LimitState
 from windrel.model.products import Product, product_of
+from windrel.plugin.building import as_declared
 from windrel.variables.formula import CONDITIONS, Chain, Formula
 from windrel.variables.standard_normal import Array
 
 
 @attrs.frozen(kw_only=True)
 class Expression(LimitState):
-    """A margin written as arithmetic, such as "z * R - S"."""
+    """A margin written as arithmetic, such as "z * R - S". `roles` may say what its names are, for a load case."""
 
     text: str
+    roles: Mapping[str, Role] = attrs.field(factory=dict, converter=as_declared, hash=False)
 
     def __attrs_post_init__(self) -> None:
         with within("text"):
             tree = self._formula.tree
             if isinstance(tree, Chain) and tree.rest[0][0] in CONDITIONS:
                 raise InputError(f'"{self.text}" is a comparison. Write the margin, which fails at or below 0: R - S.')
+        for name in self.roles.keys() - self._formula.names:
+            raise InputError(f"is not in the expression. {suggest(name, self._formula.names)}", "roles", name)
 
     @cached_property
     def _formula(self) -> Formula:
@@ -30,7 +36,9 @@ class Expression(LimitState):
 
     @property
     def inputs(self) -> tuple[str, ...]:
-        return self._formula.names
+        if not self.roles:
+            return self._formula.names
+        return tuple(Input(name, role=self.roles.get(name)) for name in self._formula.names)
 
     @property
     def equation(self) -> str:
@@ -39,9 +47,10 @@ class Expression(LimitState):
     def margin(self, x: Mapping[str, Array]) -> Array:
         return self._formula(x)
 
+    def _as_first_released(self) -> tuple[type, dict[str, Any]]:
+        return Expression, {"text": self.text}  # the roles change no margin
+
     def products(self) -> tuple[Product, Product] | None:
-        if type(self).margin is not Expression.margin:
-            return None
         match self._formula.tree:
             case Chain(first, [("-", second)]):
                 resistance, load = product_of(first), product_of(second)

@@ -5,16 +5,20 @@ import re
 import textwrap
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from types import MappingProxyType
 from typing import Any, Self
 
 import attrs
 
+from windrel.assumption import Assumption
 from windrel.errors import InputError, shown
+from windrel.model.inputs import Input, Role
 from windrel.model.products import Product
 from windrel.plugin.pluggable import Pluggable, attribute
 from windrel.validators import parameters_of
+from windrel.variables.distributions import Lognormal
+from windrel.variables.random_variable import RandomVariable, as_variables
 from windrel.variables.standard_normal import Array
 
 TIME = "time"
@@ -23,8 +27,8 @@ TIME = "time"
 class LimitState(Pluggable):
     """The margin against one kind of failure, which is a margin ≤ 0.
 
-    A subclass names its `inputs` and writes `margin`. The input called `time` is the age in years, and needs no
-    variable. These are optional:
+    A subclass names its `inputs`, as text or as `Input`s that say what each one is, and writes `margin`. The input
+    called `time` is the age in years, and needs no variable. These are optional:
 
     - `vectorized = False`: `margin` gets one number for each input, not arrays. Slow calls go to other processes.
     - `thread_safe = False`: `margin` is never called from two threads at once.
@@ -32,6 +36,8 @@ class LimitState(Pluggable):
     - `redundant` says that it is a system which survives the failure of some part.
     - `load_input` ("F" by default), `strength_input` and `parameter` name the inputs through which a design case
       applies its load, its characteristic strength and its design equation.
+    - `material_factor` is its partial factor on resistance, where a case's usual one does not suit it.
+    - `settles` holds other limit states' warnings that are answered by checking this one.
     """
 
     kind = "limit state"
@@ -47,6 +53,8 @@ class LimitState(Pluggable):
     load_input: Any = "F"
     strength_input: Any = None
     parameter: Any = None
+    material_factor: Any = None
+    settles: Any = ()
 
     @classmethod
     def build(cls, spec: Any) -> Self:
@@ -73,6 +81,30 @@ class LimitState(Pluggable):
         """The model in words and symbols, for a report. By default it is the class's docstring."""
         return inspect.cleandoc(type(self).__doc__ or type(self).__name__)
 
+    @property
+    def declared_inputs(self) -> Mapping[str, Input]:
+        """What each input is, the optional ones too. A plain name keeps what a base class declares for it."""
+        inherited: dict[str, Input] = {}
+        for base in reversed(type(self).__mro__):
+            if isinstance(names := vars(base).get("inputs"), tuple):
+                inherited |= {name: name for name in names if isinstance(name, Input)}
+        roles: dict[str, Role] = {self.strength_input: "strength", self.parameter: "dimension", TIME: "other"}
+        return {
+            str(name): name if isinstance(name, Input) else inherited.get(name) or Input(name, role=roles.get(name))
+            for name in (*self.inputs, *self.optional_inputs)
+        }
+
+    @attribute
+    def assumptions(self) -> tuple[Assumption, ...]:
+        """One for each of its `defaults`. A result lists those that the user has not replaced."""
+        declared = self.declared_inputs
+        defaults = as_variables(self.defaults).items()
+        return tuple(_assumed(declared[name], value, self) for name, value in defaults if name in declared)
+
+    def map_parts(self, change: Callable[[str, "LimitState"], "LimitState"]) -> "LimitState":
+        """It with `change(label, part)` for each part that is no system. If it is none itself, its label is ""."""
+        return change("", self)
+
     def modes(self, x: Mapping[str, Array]) -> Mapping[str, Array]:
         """The margins of its parts by name, if it is a system. A check then gives each one's contribution."""
         return {}
@@ -84,6 +116,20 @@ class LimitState(Pluggable):
     def warnings(self, x: Mapping[str, float]) -> tuple[str, ...]:
         """What may be wrong with the model at the point `x`, such as a value outside its range of validity."""
         return ()
+
+
+def _assumed(name: Input, value: RandomVariable | float, owner: LimitState) -> Assumption:
+    stated = partial(Assumption, name=str(name), source=name.source or f"the default of {owner.registered_name}")
+    if isinstance(value, RandomVariable):
+        moments = "" if value.depends_on else f" with a mean of {value.mean:.4g} and a std of {value.std:.2g}"
+        return stated(text=f"{name} is {value.registered_name}{moments}.", variables=(str(name),))
+    if value == 0:
+        return stated(text=f"{name} is 0.", effect="It is left out, so β holds only if there is none.")
+    if name.role == "model uncertainty":
+        changes = {f"variables.{name}": Lognormal(mean=value, cov=0.1)}
+        return stated(text=f"{name} is {value:g}, with no uncertainty.", alternative="a cov of 0.1", changes=changes)
+    unit = "" if name.unit in ("", "1") else f" {name.unit}"
+    return stated(text=f"{name} is {value:.4g}{unit}.", variables=(str(name),))
 
 
 @attrs.frozen(kw_only=True)

@@ -7,14 +7,17 @@ from functools import cached_property
 from typing import Any
 
 import attrs
+import numpy as np
 
-from windrel.errors import InputError, suggest
+from windrel.errors import InputError, suggest, texts
 from windrel.model.expression import Expression
 from windrel.model.limit_state import TIME, LimitState
 from windrel.model.observation import Observation
+from windrel.model.products import Product
 from windrel.model.wrapper import LimitStateWrapper
 from windrel.plugin.building import as_declared
 from windrel.plugin.slips import slips_of
+from windrel.plugin.varying import objects_in
 from windrel.validators import number
 from windrel.variables.joint import JointModel, as_correlation, as_names
 from windrel.variables.random_variable import RandomVariable, as_variables
@@ -25,8 +28,8 @@ class Problem:
     """What a solver solves.
 
     `correlation` lists (name, name, Pearson correlation). `annual` names the variables that are drawn anew each
-    year; the others are drawn once. `age` is an age in years that the component is known to have reached,
-    and 0 says that it was whole when new. Only time models use those two.
+    year, beside those that the limit state declares yearly; the others are drawn once. `age` is an age in years that
+    the component is known to have reached, and 0 says that it was whole when new. Only time models use those two.
 
     Every probability is given the `observations`.
 
@@ -44,12 +47,13 @@ class Problem:
 
     def __attrs_post_init__(self) -> None:
         state = self.limit_state
-        if missing := {name: value for name, value in state.defaults.items() if name not in self.variables}:
+        given = self.variables
+        if missing := {name: v for name, v in state.defaults.items() if not {name, _stem(name)} & given.keys()}:
             object.__setattr__(self, "variables", {**self.variables, **as_variables(missing)})
         if isinstance(state.inputs, str) or not (state.inputs or state.optional_inputs):
             raise InputError('names no inputs. A subclass lists them, as in inputs = ("R", "S").', "limit_state")
         for name in state.inputs:
-            if name not in self.variables and name != TIME:
+            if name not in self.variables and name != TIME and not self._given_by_part(name):
                 raise InputError(f"'{name}' is not among the variables. {self._advice(name)}", "limit_state")
         for position, seen in enumerate(self.observations):
             for name in set(seen.inputs) - {TIME}:
@@ -59,12 +63,58 @@ class Problem:
                 if name in self.annual:
                     message = f"'{name}' is drawn anew each year, so seeing it says nothing of later years."
                     raise InputError(message, "observations", position)
+        self._draw_yearly()
         if not self.joint.names:
             raise InputError("all are constants, so nothing is uncertain. Give one a distribution.", "variables")
+
+    def _given_by_part(self, name: str) -> bool:
+        own = [other for other in self.limit_state.optional_inputs if other.endswith(f".{name}")]
+        return bool(own) and all(other in self.variables for other in own)
+
+    def _draw_yearly(self) -> None:
+        """Add the yearly inputs to `annual`, with all that depends on them. One that was observed lasts."""
+        random = {name: v for name, v in self.variables.items() if isinstance(v, RandomVariable)}
+        observed = {name for seen in self.observations for name in seen.inputs}
+        declared = self.limit_state.declared_inputs
+        annual = list(self.annual)
+        added = [name for name in random if name in declared and declared[name].yearly and name not in observed]
+        while added := [name for name in added if name not in annual]:
+            annual += added
+            added = [name for name, variable in random.items() if not set(added).isdisjoint(variable.depends_on)]
+        if observed.isdisjoint(annual):
+            object.__setattr__(self, "annual", tuple(annual))
+
+    def named(self, name: str) -> list[str]:
+        """The variables called `name`: itself, and in a system each part's own, such as "weld.Delta"."""
+        return [known for known in self.variables if known == name or known.endswith(f".{name}")]
 
     @cached_property
     def joint(self) -> JointModel:
         return JointModel(variables=self.variables, correlation=self.correlation, annual=self.annual)
+
+    @cached_property
+    def products(self) -> tuple[Product, Product] | None:
+        """The limit state's `products`, unless they are not those of its margin."""
+        state = self.limit_state
+        sides = None if self.time_dependent else state.products()
+        parts = [part for part in objects_in(state) if isinstance(part, LimitState)] if sides else []
+        stated = [part for part in parts if not isinstance(part, Expression | LimitStateWrapper)]
+        if sides is None or any(map(_margin_is_newer, parts)):
+            return None
+        return sides if not stated or not state.vectorized or self._is_zero_where_equal(*sides) else None
+
+    def _is_zero_where_equal(self, resistance: Product, load: Product) -> bool:
+        """A guard against a slip: move one input of some points to just either side of where the products meet."""
+        name = min(load.powers.keys() ^ resistance.powers.keys(), default=None)
+        if name is None:
+            return False
+        with np.errstate(all="ignore"):
+            x = self.joint.from_normal(1.5 * np.random.default_rng(0).standard_normal((32, self.dimension)))
+            power = load.powers.get(name, 0) - resistance.powers.get(name, 0)
+            ratio = resistance(x) / load(x) * np.resize([0.9999, 1.0001], 32)
+            x[name] = x[name] * ratio ** (1 / power)
+            agrees = (self.limit_state.margin(x) > 0) == (resistance(x) > load(x))
+        return bool(np.all(agrees | ~(ratio > 0)))
 
     @property
     def dimension(self) -> int:
@@ -96,7 +146,14 @@ class Problem:
         fixed = {name for name, value in new.items() if isinstance(value, float)}
         annual = [name for name in self.annual if name not in fixed]
         correlation = [pair for pair in self.correlation if fixed.isdisjoint(pair[:2])]
-        return attrs.evolve(self, variables={**self.variables, **new}, annual=annual, correlation=correlation)
+        defaults = self.limit_state.defaults  # a part's default gives way to a variable for all the parts
+        gone = {
+            name
+            for name in defaults
+            if "." in name and _stem(name) in new and self.variables.get(name) == defaults[name]
+        }
+        kept = {name: variable for name, variable in self.variables.items() if name not in gone}
+        return attrs.evolve(self, variables=kept | dict(new), annual=annual, correlation=correlation)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -126,6 +183,16 @@ class Problem:
         return f"Define it as variables.{name}. {special.get(name, near if spare else '')}".strip()
 
 
+def _margin_is_newer(state: LimitState) -> bool:
+    """Whether a subclass has changed the margin since its base wrote `products`."""
+    owner = next(cls for cls in type(state).__mro__ if {"margin", "products"} & vars(cls).keys())
+    return "products" not in vars(owner)
+
+
+def _stem(name: str) -> str:
+    """The name without its part's label."""
+    return name.rpartition(".")[2]
+
+
 def _slips(state: LimitState) -> tuple[str, ...]:
-    inner = _slips(state.component) if isinstance(state, LimitStateWrapper) else ()
-    return (*slips_of(type(state)), *inner)
+    return texts(slip for part in objects_in(state) if isinstance(part, LimitState) for slip in slips_of(type(part)))

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import attrs
 
 from windrel.errors import InputError, suggest, texts
 from windrel.model.expression import Expression
+from windrel.model.inputs import Input
 from windrel.model.limit_state import LimitState
 from windrel.model.products import Product, multiply, product_of
 from windrel.plugin.building import as_declared
@@ -59,14 +60,16 @@ class LimitStateWrapper(LimitState):
 
     @cached_property
     def inputs(self) -> tuple[str, ...]:
+        declared = self.component.declared_inputs
         names = [name for name in self.component.inputs if name not in self.substitutions]
         for formula in self.substitutions.values():
             names += formula.powers if isinstance(formula, Product) else formula.inputs
-        return tuple(dict.fromkeys(names))
+        return tuple(dict.fromkeys(name if isinstance(name, Input) else declared.get(name, name) for name in names))
 
     @property
     def optional_inputs(self) -> tuple[str, ...]:
-        own = [name for name in self.component.optional_inputs if name not in self.substitutions]
+        declared = self.component.declared_inputs
+        own = [declared[name] for name in self.component.optional_inputs if name not in self.substitutions]
         own += [name for formula in self._formulas for name in formula.optional_inputs]
         return tuple(name for name in dict.fromkeys(own) if name not in self.inputs)
 
@@ -97,6 +100,12 @@ class LimitStateWrapper(LimitState):
     @property
     def parameter(self) -> str | None:
         return self._passed_on(self.component.parameter)
+
+    @property
+    def material_factor(self) -> float | None:
+        return cast(float | None, self.component.material_factor)
+
+    assumptions = ()  # the component states its own
 
     @property
     def equation(self) -> str:

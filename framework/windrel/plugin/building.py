@@ -132,10 +132,18 @@ def check_plain_fields(cls: type, args: Sequence[Any], values: Mapping[str, Any]
         values = {**dict(zip(positional, args, strict=False)), **values}
     for name, field, is_number in _plain_fields(cls):
         value = values.get(name, field.default)
-        given = value is not field.default and value is not attrs.NOTHING
-        if given and (isinstance(value, str) or not is_number):  # a number's field may hold an array, or a variable
+        if value is field.default or value is attrs.NOTHING:
+            continue
+        if value is None and (field.type is bool or not _is_built_in(cls)):
+            continue
+        # A number's field may hold an array or a variable, and a plugin's a word such as "auto".
+        if not is_number or (isinstance(value, str) and (_is_built_in(cls) or not value.isalpha())):
             with within(name):
                 convert(value, field.type)
+
+
+def _is_built_in(cls: type) -> bool:
+    return cls.__module__.startswith("windrel")
 
 
 @cache
@@ -148,7 +156,7 @@ def _plain_fields(cls: type) -> list[tuple[str, "attrs.Attribute[Any]", bool]]:
     found = []
     for name, field in fields.items():
         kinds = {typing.get_origin(member) or member for member in members_of(field.type)}
-        is_text = kinds == {str} and cls.__module__.startswith("windrel")  # others' may take a Path or a number
+        is_text = kinds == {str} and _is_built_in(cls)  # a plugin's may take a Path or a number
         is_plain = is_text or kinds <= {bool, typing.Literal} or kinds <= {int, float}
         if is_plain and not (field.converter or field.validator):
             found.append((name, field, kinds <= {int, float}))

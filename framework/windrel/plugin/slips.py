@@ -8,6 +8,7 @@ from typing import Any
 
 import attrs
 
+_VALUES = (property, cached_property, str, tuple, list, float)
 _ALWAYS_USED = ("inputs", "warnings")  # in another form, these fail in any run
 
 
@@ -54,12 +55,18 @@ def _wrong_form(cls: type, name: str) -> str | None:
         return None
     member = vars(cls)[name]
     original = _inherited(cls)[name]
-    if inspect.isfunction(original) and isinstance(member, property | cached_property | str | tuple | list):
+    if inspect.isfunction(original) and (isinstance(member, _VALUES) or _takes_too_few(member, original)):
         arguments = ", ".join(inspect.signature(original).parameters)
         return f"{cls.__name__}.{name} must be a method, without @property: `def {name}({arguments})`."
     if inspect.isfunction(member) and isinstance(original, property | cached_property | str | tuple | bool):
         return f"{cls.__name__}.{name} must be a value or a property, not a method. Mark it @property."
     return None
+
+
+def _takes_too_few(member: Any, original: Any) -> bool:
+    if not inspect.isfunction(member) or member.__code__.co_flags & inspect.CO_VARARGS:
+        return False
+    return bool(member.__code__.co_argcount < original.__code__.co_argcount - len(original.__defaults__ or ()))
 
 
 def _misspelling(cls: type, name: str) -> str | None:

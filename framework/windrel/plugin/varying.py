@@ -47,11 +47,43 @@ def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
 
 def as_sweep(table: Mapping[str, Any]) -> Mapping[str, Any]:
     """The converter of the `sweep` field."""
+    if not isinstance(table, Mapping):
+        raise InputError(f"must be a table, not {shown(table)}.", "sweep")
     found: dict[str, Sequence[Any]] = {}
-    for path, values in flattened(convert(table, Mapping[str, Any])):
+    for path, values in flattened(table):
         if isinstance(values, str) or not hasattr(values, "__len__") or not len(values):
             raise InputError(f"must be a list of one or more values, not {shown(values)}.", "sweep", path)
         if path.partition(".")[0] == "sweep":
             raise InputError("cannot itself be swept. List every path in the one sweep.", "sweep", path)
         found[path] = values.tolist() if hasattr(values, "tolist") else list(values)
     return found
+
+
+def parts_of(value: Any) -> dict[Any, Any]:
+    """What a list, a table or an attrs object holds, by position, key or the name of the field's argument."""
+    if isinstance(value, Mapping):
+        return dict(value)
+    if type(value) in (list, tuple):
+        return {} if value and isinstance(value[0], float | int | str) else dict(enumerate(value))
+    return {
+        field.alias: getattr(value, field.name) for field in getattr(type(value), "__attrs_attrs__", ()) if field.init
+    }
+
+
+def objects_in(value: Any) -> Iterator[Any]:
+    """`value` and all that it holds, at any depth."""
+    yield value
+    for part in parts_of(value).values():
+        yield from objects_in(part)
+
+
+def replaced(value: Any, changes: Mapping[int, Mapping[str, Any]]) -> Any:
+    """`value`, with other field values in each object whose `id` is among `changes`. The rest is not rebuilt."""
+    parts = parts_of(value)
+    new = {key: found for key, part in parts.items() if (found := replaced(part, changes)) is not part}
+    new |= changes.get(id(value), {})
+    if not new:
+        return value
+    if isinstance(value, Mapping | list | tuple):
+        return parts | new if isinstance(value, Mapping) else type(value)((parts | new).values())
+    return attrs.evolve(value, **new)

@@ -13,6 +13,7 @@ from windrel.analyses.analysis import Analysis
 from windrel.analyses.case_analysis import CaseAnalysis
 from windrel.model.design_case import CustomCase, DesignCase
 from windrel.model.expression import Expression
+from windrel.model.inputs import Input
 from windrel.model.limit_state import Function
 from windrel.model.problem import Problem
 from windrel.output.table import Table
@@ -90,12 +91,25 @@ def _tables(model: Problem | JointModel) -> list[Table]:
         known += [[described(seen, without=("year",)), seen.year] for seen in model.observations]
         if model.age is not None:
             known.append(["has not failed", model.age])
+    declared = model.limit_state.declared_inputs if isinstance(model, Problem) else {}
+    variables = Table(columns=["variable", "distribution", "mean", "std", "cov", "drawn"], rows=rows)
+    fixed = Table(columns=["constant", "value"], rows=[[name, f"{value:.6g}"] for name, value in constants.items()])
     return [
-        Table(columns=["variable", "distribution", "mean", "std", "cov", "drawn"], rows=rows),
-        Table(columns=["constant", "value"], rows=[[name, f"{value:.6g}"] for name, value in constants.items()]),
+        _with_meanings(variables, declared),
+        _with_meanings(fixed, declared),
         Table(columns=["variable", "with", "correlation"], rows=joint.correlation),
         Table(columns=["observation", "at age"], rows=known),
     ]
+
+
+def _with_meanings(table: Table, declared: Mapping[str, Input]) -> Table:
+    """The table of inputs with their units and roles, where any are declared."""
+    for title in ("unit", "role"):
+        cells = [getattr(declared.get(row[0]), title, None) or None for row in table.rows]
+        if any(cells):
+            rows = [[*row, cell] for row, cell in zip(table.rows, cells, strict=True)]
+            table = Table(columns=[*table.columns, title], rows=rows)
+    return table
 
 
 def _distribution(variable: RandomVariable) -> list[Any]:

@@ -7,7 +7,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from windrel.analyses.answer import verdict_word
+import attrs
+
+from windrel.analyses.answer import assumption_tables, verdict_word
+from windrel.analyses.notes import shown_warnings
 from windrel.analyses.outcome import Outcome
 from windrel.analyses.verdict import Verdict
 from windrel.output.html import Drawer, render
@@ -31,7 +34,8 @@ def report(study: Study, outcomes: Sequence[Outcome], seed: int) -> str:
         part = marks[start : start + _MARKS_IN_A_FIGURE]
         drawer = Drawer(f"top{start}", top.faults)
         figures += drawer.figures([against_target(part)].copy, size=(8.6, 1.2 + 0.27 * len(part)))
-    sections = [_section(number, outcome) for number, outcome in numbered]
+    warnings = shown_warnings(outcomes)
+    sections = [_section(number, outcome, warnings[number - 1]) for number, outcome in numbered]
     return render(
         "report.html",
         title=study.title or Path(study.file).name or "Reliability report",
@@ -51,7 +55,7 @@ def _name(outcome: Outcome) -> str:
     return outcome.analysis.name or outcome.kind
 
 
-def _section(number: int, outcome: Outcome) -> dict[str, Any]:
+def _section(number: int, outcome: Outcome, warnings: Sequence[str]) -> dict[str, Any]:
     analysis = outcome.analysis
     answer = outcome.answer
     drawer = Drawer(str(number))
@@ -65,7 +69,8 @@ def _section(number: int, outcome: Outcome) -> dict[str, Any]:
         "verdict": verdict_word(answer),
         "error": outcome.error,
         "summary": answer.summary() if answer else {},
-        "warnings": answer.warnings if answer else (),
+        "warnings": warnings,
+        "assumptions": [attrs.evolve(table, title="") for table in assumption_tables(answer)],
         "tables": drawer.attempt("The tables", answer.tables) if answer else [],
         "figures": drawer.figures(answer.figures) if answer else [],
         "method": Table(columns=["", ""], rows=method),

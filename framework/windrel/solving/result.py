@@ -8,12 +8,16 @@ from typing import Any
 import attrs
 import numpy as np
 
+from windrel.assumption import Assumption
 from windrel.errors import AnalysisError, texts
+from windrel.model.design_case import DesignCase
 from windrel.model.problem import Problem
 from windrel.output.figure import Figure
 from windrel.output.presentable import Presentable
 from windrel.output.table import Table
+from windrel.parallel.context import Context
 from windrel.solving import charts, sensitivity
+from windrel.solving.assumptions import assumptions_of
 from windrel.variables.standard_normal import Array, failure_probability, reliability_index
 
 _MOST_VARIABLES_SHOWN = 15
@@ -82,6 +86,7 @@ class Result(Presentable):
     converged: bool = True
     solver: Any = attrs.field(default=None, repr=False)
     seed: int | None = None
+    case: DesignCase | None = attrs.field(default=None, repr=False, eq=False)
 
     def __attrs_post_init__(self) -> None:
         if math.isnan(self.beta):
@@ -135,6 +140,18 @@ class Result(Presentable):
                 for name, slope in slopes.items():
                     total[group][name] = total[group].get(name, 0.0) + share * slope * factor
         return total
+
+    @cached_property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        """The defaults and unconfirmed constants that it rests on. Finding their effects solves it a few more times."""
+
+        def beta_of(variant: Any) -> float:
+            problem = variant if isinstance(variant, Problem) else variant.problem
+            problem = attrs.evolve(problem, correlation=self.problem.correlation)
+            return float(self.solver.run(problem, Context(seed=self.seed or 0)).beta)
+
+        subject: Any = self.case or self.problem
+        return assumptions_of(subject, self, beta_of if self.solver else None)
 
     def tables(self) -> list[Table]:
         """The facts, and then the variables that matter most."""

@@ -9,8 +9,8 @@ from typing import Any
 import attrs
 
 from windrel.cache.inputs import reread
-from windrel.errors import ResultWarning, within
-from windrel.model.design_case import DesignCase
+from windrel.errors import ResultWarning, texts, within
+from windrel.model.design_case import CustomCase, DesignCase
 from windrel.model.problem import Problem
 from windrel.parallel.context import DEFAULT_SEED, Context
 from windrel.solving.result import Result
@@ -35,20 +35,24 @@ def solve(
     warnings is also issued as a ResultWarning. Calls of a limit state that is not vectorised are kept in the folder
     `keep`, so that an interrupted run resumes. An `executor` takes the place of the local workers.
     """
-    if isinstance(limit_state, DesignCase):
-        limit_state = limit_state.with_variables(variables or {}).problem
-        variables = None
     if isinstance(limit_state, Problem):
+        case = None
         problem = limit_state.with_variables(variables or {})
-        if pairs := as_correlation(correlation):
-            problem = attrs.evolve(problem, correlation=(*problem.correlation, *pairs))
+    elif isinstance(limit_state, DesignCase):
+        case = limit_state.with_variables(variables or {})
+        problem = case.problem
     else:
-        problem = Problem(limit_state=limit_state, variables=variables or {}, correlation=correlation)
+        case = CustomCase(limit_state=limit_state, variables=variables or {})
+        problem = case.problem
+    if pairs := as_correlation(correlation):
+        problem = attrs.evolve(problem, correlation=(*problem.correlation, *pairs))
     if keep is not None:
         problem = reread(problem, {})
     with within("solver"):
         solver = Solver.build(solver)
     result = solver.run(problem, Context(seed=seed, workers=workers, keep=keep, executor=executor))
+    if case is not None:
+        result = attrs.evolve(result, case=case, warnings=(*texts(case.warnings), *result.warnings))
     for warning in result.warnings:
         warnings.warn(warning, ResultWarning, stacklevel=2)
     return result

@@ -53,7 +53,7 @@ def _solved(solver: Solver, context: Context, problem: Problem) -> Result:
     name = type(solver).__name__
     if not isinstance(result, Result):
         raise AnalysisError(f"{name}.solve returned {shown(result)}, not a windrel.Result.")
-    low, high = result.beta_interval or (result.beta, result.beta)
+    low, high = (result.beta, result.beta) if result.beta_interval is None else result.beta_interval
     if low > high or (math.isfinite(result.beta) and not low - 1e-6 <= result.beta <= high + 1e-6):
         warning = f"{name} gave β = {result.beta:.3f} the interval {low:.3g} to {high:.3g}, which does not hold it."
         return attrs.evolve(result, beta_interval=None, warnings=(*result.warnings, f"{warning} It was dropped."))
@@ -78,11 +78,18 @@ def _times_rate(result: Result, rate: float) -> Result:
 
 
 def _validity(result: Result) -> tuple[str, ...]:
-    """What the limit state says of the design point, or of the medians where there is none."""
+    """What the limit state and the variables say of the design point, or of the medians where there is none."""
     state = result.problem.limit_state
     joint = result.problem.joint
-    if type(state).warnings is LimitState.warnings:
+    conditional = {name: variable for name, variable in joint.random.items() if variable.depends_on}
+    if type(state).warnings is LimitState.warnings and not conditional:
         return ()
     point = result.design_points[0].u if result.design_points else np.zeros(len(joint.names))
     with np.errstate(all="ignore"):
-        return texts(state.warnings({name: float(x[0]) for name, x in joint.from_normal(point[None]).items()}))
+        x = {name: float(values[0]) for name, values in joint.from_normal(point[None]).items()}
+        outside = [
+            f"{name} is extrapolated at the design point: {why}"
+            for name, v in conditional.items()
+            for why in v.outside(x)
+        ]
+        return (*texts(state.warnings(x)), *outside)

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Literal
 import attrs
 import numpy as np
 
-from windrel import Array, InputError, LimitState, RandomVariable, as_declared, number
+from windrel import Array, Input, InputError, LimitState, RandomVariable, as_declared, number
 from windrel_fatigue import Goodman, LinearCurve, Miner, SnCurve, StressRanges
 
 _MINUTES_A_YEAR = 365.25 * 1440
@@ -56,7 +56,9 @@ class ComponentFatigue(LimitState):
 
     @property
     def inputs(self) -> tuple[str, ...]:
-        return ("Delta", "time", "X_load", *self.own_inputs, *self._scatter)
+        declared = self.miner.declared_inputs
+        scatter = [declared[name] for name in self._scatter]
+        return (declared["Delta"], declared["time"], declared["X_load"], *self.own_inputs, *scatter)
 
     @property
     def defaults(self) -> Mapping[str, Any]:
@@ -101,7 +103,7 @@ class LaminateFatigue(ComponentFatigue):
     mean_stress: Goodman = attrs.field(converter=as_declared)
     reference_thickness: float = attrs.field(validator=number(above=0))
 
-    own_inputs = ("t", "X_R")
+    own_inputs = (Input("t", "m", "dimension"), Input("X_R", "1", "model uncertainty"))
     own_defaults: ClassVar[Mapping[str, Any]] = {"X_R": 1.0}
     parameter = "t"
 
@@ -140,7 +142,12 @@ class SolderFatigue(ComponentFatigue):
     mean_temperature: float = attrs.field(validator=number(at_least=-100, at_most=183))
     dwell: float = attrs.field(validator=number(at_least=0.001))
 
-    own_inputs = ("L", "h", "mismatch", "ductility")
+    own_inputs = (
+        Input("L", "m", "dimension"),
+        Input("h", "m", "dimension"),
+        Input("mismatch", "1/K", "other"),
+        Input("ductility", "1", "strength"),
+    )
     own_defaults: ClassVar[Mapping[str, Any]] = {"ductility": 0.325}
     parameter = "h"
 

@@ -8,10 +8,11 @@ from typing import Any, ClassVar, Literal
 import attrs
 import numpy as np
 
-from windrel import InputError, Weibull, as_declared, number
+from windrel import Input, InputError, Weibull, as_declared, number
 from windrel_components.fatigue.component import ComponentFatigue, not_metres, positive, power_law
 from windrel_fatigue import Goodman, Histogram, Miner, SnCurve
 
+_GEAR = Input("d", "m", "dimension"), Input("b", "m", "dimension")
 _LIFE_EXPONENTS = {"ball": 3.0, "roller": 10 / 3}
 _LIFE_OVER_L10 = Weibull(loc=0.05, scale=0.95 / (-math.log(0.9)) ** (2 / 3), shape=1.5)
 
@@ -61,7 +62,7 @@ class ShaftFatigue(_Rotating):
     torque: tuple[float, ...] = _levels(default=())
     mean_stress: Goodman | None = attrs.field(default=None, converter=as_declared)
 
-    own_inputs = ("d", "bore", "K_f")
+    own_inputs = (Input("d", "m", "dimension"), Input("bore", "m", "dimension"), Input("K_f", "1", "other"))
     own_defaults: ClassVar[Mapping[str, Any]] = {"bore": 0.0}
     parameter = "d"
 
@@ -113,7 +114,7 @@ class GearRootFatigue(_Gear):
     flank: a planet's or an idler's need a curve for reversed bending. Y and K do not follow the load or the width.
     """
 
-    own_inputs = ("d", "b", "module", "Y", "K")
+    own_inputs = (*_GEAR, Input("module", "m", "dimension"), Input("Y", "1", "other"), Input("K", "1", "other"))
 
     @cached_property
     def miner(self) -> Miner:
@@ -143,7 +144,7 @@ class GearContactFatigue(_Gear):
 
     ratio: float = attrs.field(validator=number())
 
-    own_inputs = ("d", "b", "E", "nu", "Z", "K")
+    own_inputs = (*_GEAR, Input("E", "Pa", "other"), *(Input(name, "1", "other") for name in ("nu", "Z", "K")))
 
     @cached_property
     def miner(self) -> Miner:
@@ -178,7 +179,7 @@ class BearingLife(_Rotating):
     load: tuple[float, ...] = _levels()
     elements: Literal["ball", "roller"]
 
-    own_inputs = ("C", "a_iso")
+    own_inputs = (Input("C", "N", "strength"), Input("a_iso", "1", "other"))
     own_defaults: ClassVar[Mapping[str, Any]] = {"Delta": _LIFE_OVER_L10, "a_iso": 1.0}
     parameter = "C"
 

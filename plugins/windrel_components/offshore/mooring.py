@@ -7,7 +7,7 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from windrel import Array, LimitState
+from windrel import Array, Input, LimitState
 
 _GRADES = {"ORQ": 21.1, "R3": 22.3, "R3S": 24.9, "R4": 27.4, "R4S": 30.4, "R5": 32.0}  # N/mm²
 _PEAK = 2 * 44 / (3 * 0.08)  # mm; past this diameter the formula would fall
@@ -21,16 +21,23 @@ class MooringLine(LimitState):
 
     c is 21.1, 22.3, 24.9, 27.4, 30.4 and 32.0 for the `grade` ORQ, R3, R3S, R4, R4S and R5. `d` is the nominal diameter
     (m), and `corrosion` the loss of diameter (m a year). `R` is the strength of the line's weakest link over the
-    minimum breaking load. `F` is the year's largest tension (N): name it in `annual`, unless a load case supplies it.
+    minimum breaking load. `F` is the year's largest tension (N).
 
-    The constants agree with MoorPy (ORQ, R4) and a public program that cites the standard, whose text was not seen.
+    The constants agree with MoorPy and other public programs. The standard's text was not seen.
     Valid for even corrosion, without pits, wear or fatigue. It warns for d outside 20 to 200 mm and past a loss of a
     quarter of d, which are this model's own limits.
     """
 
     grade: Literal["ORQ", "R3", "R3S", "R4", "R4S", "R5"]
 
-    inputs = ("d", "corrosion", "time", "R", "X_R", "F")
+    inputs = (
+        Input("d", "m", "dimension"),
+        Input("corrosion", "m/year", "other"),
+        Input("time", "year", "other"),
+        Input("R", "1", "strength"),
+        Input("X_R", "1", "model uncertainty"),
+        Input("F", "N", "variable load", yearly=True),
+    )
     defaults = MappingProxyType({"X_R": 1.0})
     strength_input = "R"
     parameter = "d"

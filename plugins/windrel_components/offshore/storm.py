@@ -10,10 +10,22 @@ import numpy as np
 import scipy
 
 import windrel
-from windrel import Array, InputError, LimitState, LimitStateWrapper, Problem, RandomVariable, as_declared, number
+from windrel import (
+    Array,
+    Assumption,
+    Expression,
+    Input,
+    InputError,
+    LimitState,
+    LimitStateWrapper,
+    Problem,
+    RandomVariable,
+    as_declared,
+    number,
+)
 
 _GRAVITY = 9.81
-_GENERIC = "X_R * z * R - F"
+_GENERIC = Expression(text="X_R * z * R - F", roles={"X_R": "model uncertainty", "z": "dimension", "R": "strength"})
 _FACTORS = ("X_wind", "X_gust", "X_wave")
 
 
@@ -53,29 +65,27 @@ class Storm(windrel.DesignCase):
 
     def __attrs_post_init__(self) -> None:
         # The problem is not built here: an analysis may yet add the limit state and its variables.
-        for name in ("wind_speed", "wave_height"):
-            if getattr(self, name).depends_on:
+        for name, variable in (("wind_speed", self._wind), ("wave_height", self.wave_height)):
+            if variable.depends_on:
                 raise InputError("cannot be conditional: the storm ties wind and waves together.", name)
 
     def model(self) -> Problem:
-        component = self.limit_state or LimitState.build(_GENERIC)
+        component = self.limit_state or _GENERIC
         if component.load_input not in component.inputs:
             raise InputError(f"has no input {component.load_input} to take the storm's moment.", "limit_state")
         if component.load_input in self.variables:
             raise InputError("comes from the storm.", "variables", component.load_input)
         neutral = dict.fromkeys(_FACTORS if self.limit_state else (*_FACTORS, "X_R"), 1.0)
-        defaults = {name: v for name, v in component.defaults.items() if name != component.load_input}
-        variables = {**neutral, **defaults, "wind_speed": self.wind_speed, **self.variables}
-        annual = ["wind_speed"] if isinstance(variables["wind_speed"], RandomVariable) else []
+        variables = {**neutral, "wind_speed": self._wind, **self.variables}
         loaded = LimitStateWrapper(component=component, substitutions={component.load_input: _Moment(storm=self)})
-        return Problem(limit_state=loaded, variables=variables, annual=annual)
+        return Problem(limit_state=loaded, variables=variables)
 
     @property
     def parameter(self) -> str | None:
         return "z" if self.limit_state is None else self.limit_state.parameter
 
     def details(self) -> dict[str, Any]:
-        speed = float(self.wind_speed.isf(0.02))
+        speed = float(self._wind.isf(0.02))
         return {
             "wind_moment_50_years": float(self.wind_moment(speed)),
             "wave_moment_50_years": float(self.wave_moment(self.height_with(speed))),
@@ -88,6 +98,28 @@ class Storm(windrel.DesignCase):
             warnings.append("The pile is wider than a fifth of the wavelength; Morison's equation ignores diffraction.")
         return tuple(warnings)
 
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        together = Assumption(
+            name="wave_height",
+            text="The year's largest wind and wave come together, from one direction.",
+            source="Tarp-Johansen 2005, as Jiang et al. 2017 report it; the wind term is unconfirmed",
+            effect="It is on the safe side.",
+        )
+        exact = [name for name in ("X_wind", "X_wave", "X_R") if self.problem.variables.get(name) == 1]
+        exact = [name for name in exact if name not in self.variables and (name != "X_R" or not self.limit_state)]
+        changes = {f"variables.{name}": windrel.Lognormal(mean=1, cov=0.1) for name in exact}
+        stated = Assumption(name=", ".join(exact), text="The models have no uncertainty.", source="the default")
+        return (
+            (together, attrs.evolve(stated, alternative="a cov of 0.1 each", changes=changes)) if exact else (together,)
+        )
+
+    @property
+    def _wind(self) -> RandomVariable:
+        """The wind's distribution, whichever way it was given. A constant is one speed within the field's."""
+        given = self.variables.get("wind_speed")
+        return given if isinstance(given, RandomVariable) else self.wind_speed
+
     @cached_property
     def wavelength(self) -> float:
         """In m, from ω² = g k tanh(k · depth)."""
@@ -98,7 +130,7 @@ class Storm(windrel.DesignCase):
     def height_with(self, speed: Any) -> Any:
         """The height of the largest wave in the storm of this wind speed."""
         with np.errstate(all="ignore"):
-            score = np.clip(self.wind_speed.to_normal(np.asarray(speed, float)), -37, 37)
+            score = np.clip(self._wind.to_normal(np.asarray(speed, float)), -37, 37)
             return np.maximum(self.wave_height.from_normal(score), 0)
 
     def wind_moment(self, speed: Any, gust: Any = 1.0) -> Any:
@@ -126,7 +158,10 @@ class _Moment(LimitState):
 
     storm: Storm
 
-    inputs = ("wind_speed", *_FACTORS)
+    inputs = (
+        Input("wind_speed", "m/s", "variable load", yearly=True),
+        *(Input(name, "1", "model uncertainty") for name in _FACTORS),
+    )
 
     def margin(self, x: Mapping[str, Array]) -> Array:
         wind = self.storm.wind_moment(x["wind_speed"], np.abs(x["X_gust"]))

@@ -7,8 +7,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from windrel import Lognormal
-from windrel_components.static.component import Component, Range, Values
+from windrel import Input, Lognormal
+from windrel_components.static.component import MOMENT, TUBE, WEIGHT, X_R, X_R_OF_BENDING, Component, Range, Values
 from windrel_components.static.tube import core_radius, section_modulus
 
 
@@ -26,7 +26,7 @@ class BladeRoot(Component):
     (1, 0.05); it takes the strength of a laminate as lognormal with a cov of 0.10.
     """
 
-    inputs = ("X_R", "diameter", "thickness", "strength", "M", "M_edge", "N")
+    inputs = (X_R_OF_BENDING, *TUBE, Input("strength", "Pa", "strength"), MOMENT, MOMENT.renamed("M_edge"), WEIGHT)
     positive = ("diameter", "thickness", "strength")
     defaults = MappingProxyType({"X_R": Lognormal(mean=1, cov=0.05), "M_edge": 0.0, "N": 0.0})
     load_input, strength_input, parameter = "M", "strength", "thickness"
@@ -55,7 +55,12 @@ class TipClearance(Component):
     Source: the deterministic check is WISDEM's. No published distribution of X_R or the stiffness was confirmed.
     """
 
-    inputs = ("X_R", "clearance", "stiffness", "deflection")
+    inputs = (
+        X_R,
+        Input("clearance", "m", "dimension"),
+        Input("stiffness", "1", "strength"),
+        Input("deflection", "m", "variable load", yearly=True),
+    )
     positive = ("clearance", "stiffness")
     defaults = MappingProxyType({"stiffness": 1.0})
     load_input, strength_input, parameter = "deflection", "stiffness", "clearance"

@@ -8,9 +8,17 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from windrel import Array, LimitState
+from windrel import Array, Input, LimitState
 
 TINY = 1e-30
+
+# The inputs that several components have.
+X_R = Input("X_R", "1", "model uncertainty")
+X_R_OF_BENDING = Input("X_R", "1", "model uncertainty", source="Nielsen, Toft and Violato 2023, table 1")
+TUBE = Input("diameter", "m", "dimension"), Input("thickness", "m", "dimension")
+MOMENT = Input("M", "Nm", "variable load", yearly=True)
+WEIGHT = Input("N", "N", "permanent load")
+MODULUS = Input("E", "Pa", "strength", source="the usual value for steel")
 
 Values = Mapping[str, Any]
 """Each input, as an array or as one number."""
@@ -26,6 +34,12 @@ class Component(LimitState):
     A subclass writes `resistance` and `load`, neither of them negative, and may write `ranges`. Where X_R or an input
     named in `positive` is not above 0, there is no resistance. The methods see a tiny number in its place.
     """
+
+    # Subclasses' kept calls go by this name and mark. Change the mark if the margin changes.
+    __first_home__ = (
+        "windrel_components.component",
+        "0.1.0 2a63cb65a8b741bc30ad9f89f8fc49dc96079b9c28abd7b15cf32d7cd1df5b64",
+    )
 
     positive: ClassVar[tuple[str, ...]] = ()
 
@@ -57,6 +71,13 @@ class Component(LimitState):
 
     def _floored(self, x: Values) -> Values:
         return {**x, **{name: np.maximum(x[name], TINY) for name in self.positive}}
+
+
+def in_tension(x: Values) -> tuple[str, ...]:
+    """A warning for a weight with the sign that OpenFAST and other codes give it."""
+    if x["N"] >= 0:
+        return ()
+    return (f"N is negative, {x['N']:.4g}, and is taken as tension. A weight is compression: give it as positive.",)
 
 
 def fade(value: Any, width: Any) -> Any:

@@ -8,10 +8,14 @@ from typing import Any
 import attrs
 import numpy as np
 
-from windrel import Array
-from windrel_components.static.component import TINY, Component, Range, Values, fade
+from windrel import Array, Input
+from windrel_components.static.component import MOMENT, TINY, WEIGHT, X_R, Component, Range, Values, fade, in_tension
 
-_BASE = ("X_R", "diameter", "M", "N", "base_weight")
+_BASE = (X_R, Input("diameter", "m", "dimension"), MOMENT, WEIGHT, Input("base_weight", "Pa", "permanent load"))
+_LEVER = Input("lever", "m", "dimension")
+_SU = Input("su", "Pa", "strength")
+_TAN_PHI = Input("tan_phi", "1", "strength")
+_SURCHARGE = Input("surcharge", "Pa", "permanent load")
 _NOTATION = """\
 M is the moment about the underside of the base, in Nm. The vertical force is V = N + base_weight · π R², with N in N,
 R half the `diameter` in m, and the weight of base and backfill, less buoyancy, in Pa. The horizontal force is
@@ -55,6 +59,9 @@ class _GravityBase(Component):
     def defaults(self) -> Mapping[str, Any]:
         return MappingProxyType({name: 0.0 for name in ("base_weight", "surcharge") if name in self.inputs})
 
+    def warnings(self, x: Values) -> tuple[str, ...]:
+        return (*super().warnings(x), *in_tension(x))
+
     def __init_subclass__(cls) -> None:
         """The components here share their notation, and each one's description ends with it."""
         super().__init_subclass__()
@@ -86,7 +93,7 @@ class UndrainedBearing(_Bearing):
     Source: API RP 2GEO without its depth factor, as the groundhog library documents it.
     """
 
-    inputs = (*_BASE, "lever", "su", "surcharge")
+    inputs = (*_BASE, _LEVER, _SU, _SURCHARGE)
     positive = ("diameter", "lever", "su")
     strength_input = "su"
 
@@ -119,7 +126,7 @@ class DrainedBearing(_Bearing):
     Source: API RP 2GEO without its depth factor, as the groundhog library documents it.
     """
 
-    inputs = (*_BASE, "lever", "tan_phi", "unit_weight", "surcharge")
+    inputs = (*_BASE, _LEVER, _TAN_PHI, Input("unit_weight", "N/m³", "strength"), _SURCHARGE)
     positive = ("diameter", "lever", "tan_phi", "unit_weight")
     strength_input = "tan_phi"
 
@@ -150,7 +157,7 @@ class UndrainedSliding(_GravityBase):
     for a base that lifts at one side.
     """
 
-    inputs = (*_BASE, "lever", "su")
+    inputs = (*_BASE, _LEVER, _SU)
     positive = ("diameter", "lever", "su")
     strength_input = "su"
 
@@ -173,7 +180,7 @@ class DrainedSliding(_GravityBase):
     Source: API RP 2GEO, as the groundhog library documents it.
     """
 
-    inputs = (*_BASE, "lever", "tan_phi")
+    inputs = (*_BASE, _LEVER, _TAN_PHI)
     positive = ("diameter", "lever", "tan_phi")
     strength_input = "tan_phi"
 

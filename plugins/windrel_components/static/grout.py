@@ -7,7 +7,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from windrel_components.static.component import TINY, Component, Range, Values, fade
+from windrel import Input
+from windrel_components.static.component import MODULUS, TINY, X_R, Component, Range, Values, fade
 from windrel_components.static.tower import STEEL_MODULUS
 
 _SHAPE = ("diameter", "thickness", "sleeve_diameter", "sleeve_thickness", "length", "key_height", "key_spacing")
@@ -34,10 +35,18 @@ class GroutedConnection(Component):
     and the range: D / t from 20 to 60, Ds / ts from 30 to 140, h / s up to 0.1, and length / D from 1 to 10.
     """
 
-    inputs = ("X_R", *_SHAPE, "fc", "E_grout", "E", "N")
+    inputs = (
+        X_R,
+        *(Input(name, "m", "dimension") for name in _SHAPE),
+        Input("fc", "Pa", "strength"),
+        Input("E_grout", "Pa", "strength"),
+        MODULUS,
+        Input("N", "N", "variable load", yearly=True),
+    )
     positive = (*_SHAPE, "fc", "E_grout", "E")
     defaults = MappingProxyType({"E": STEEL_MODULUS})
     load_input, strength_input, parameter = "N", "fc", "length"
+    material_factor = 2.0
 
     def resistance(self, x: Values) -> Any:
         diameter, keys, fc, gap = x["diameter"], x["key_height"] / x["key_spacing"], x["fc"] / 1e6, _gap(x)

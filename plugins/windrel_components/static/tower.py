@@ -8,11 +8,25 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from windrel import Lognormal, number
-from windrel_components.static.component import TINY, Component, Range, Values
+from windrel import Assumption, Input, Lognormal, number
+from windrel_components.static.component import (
+    MODULUS,
+    MOMENT,
+    TINY,
+    TUBE,
+    WEIGHT,
+    X_R,
+    X_R_OF_BENDING,
+    Component,
+    Range,
+    Values,
+    in_tension,
+)
 from windrel_components.static.tube import core_radius, second_moment, section_modulus
 
 STEEL_MODULUS = 210e9
+_FY = Input("fy", "Pa", "strength")
+_MAY_BUCKLE = "So thin a wall may buckle before it yields: check tower-buckling."
 _QUALITY = {"A": 40, "B": 25, "C": 16}
 _BOUNDARY = {"clamped": 6, "clamped-pinned": 3, "pinned": 1, "BC1-BC1": 6, "BC1-BC2": 3, "BC2-BC2": 1}
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
@@ -31,7 +45,7 @@ class TowerYield(Component):
     Source: Abhinav et al. 2024, eq. 13, with the axial force added. X_R is its δ, lognormal (1, 0.05).
     """
 
-    inputs = ("X_R", "diameter", "thickness", "fy", "M", "N")
+    inputs = (X_R_OF_BENDING, *TUBE, _FY, MOMENT, WEIGHT)
     positive = ("diameter", "thickness", "fy")
     defaults = MappingProxyType({"X_R": Lognormal(mean=1, cov=0.05), "N": 0.0})
     load_input, strength_input, parameter = "M", "fy", "thickness"
@@ -48,7 +62,7 @@ class TowerYield(Component):
 
     def warnings(self, x: Values) -> tuple[str, ...]:
         if x["diameter"] * x["fy"] > 90 * 235e6 * x["thickness"] > 0:
-            return (*super().warnings(x), "So thin a wall may buckle before it yields: check tower-buckling.")
+            return (*super().warnings(x), _MAY_BUCKLE)
         return super().warnings(x)
 
 
@@ -73,10 +87,11 @@ class TowerBuckling(Component):
     quality: Literal["A", "B", "C"]
     boundary: Literal["clamped", "clamped-pinned", "pinned", "BC1-BC1", "BC1-BC2", "BC2-BC2"] = "pinned"
 
-    inputs = ("X_R", "diameter", "thickness", "fy", "E", "M", "N")
+    inputs = (X_R, *TUBE, _FY, MODULUS, MOMENT, WEIGHT)
     positive = ("diameter", "thickness", "fy", "E")
     defaults = MappingProxyType({"X_R": Lognormal(mean=0.85, cov=0.13), "E": STEEL_MODULUS, "N": 0.0})
     load_input, strength_input, parameter = "M", "fy", "thickness"
+    settles = (_MAY_BUCKLE,)
 
     def buckling_stress(self, x: Values) -> Any:
         """χ · fy in Pa, from `diameter`, `thickness`, `fy` and `E`."""
@@ -102,6 +117,22 @@ class TowerBuckling(Component):
         yield "fy in Pa", x["fy"], 1e8, 2e9
         yield "E in Pa", x["E"], 1e11, 3e11
 
+    def warnings(self, x: Values) -> tuple[str, ...]:
+        return (*super().warnings(x), *in_tension(x))
+
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        if self.defaults.get("X_R") != TowerBuckling.defaults["X_R"]:
+            return tuple(super().assumptions)
+        bias = Assumption(
+            name="X_R",
+            text="Shells buckle at 0.85 of the code's stress, with a cov of 0.13. That is the cautious reading.",
+            source="Sørensen's lecture, which does not say which way its bias goes",
+            alternative="the other reading, a mean of 1 / 0.85",
+            changes={"variables.X_R": Lognormal(mean=1 / 0.85, cov=0.13)},
+        )
+        return (bias, *(one for one in super().assumptions if one.name != "X_R"))
+
 
 @attrs.frozen(kw_only=True)
 class TowerDeflection(Component):
@@ -120,7 +151,13 @@ class TowerDeflection(Component):
     top_diameter_ratio: float = attrs.field(default=1.0, validator=number(at_least=0.2, at_most=2))
     top_thickness_ratio: float = attrs.field(default=1.0, validator=number(at_least=0.2, at_most=2))
 
-    inputs = ("X_R", "diameter", "thickness", "E", "allowed", "F")
+    inputs = (
+        X_R,
+        *TUBE,
+        MODULUS,
+        Input("allowed", "m", "dimension"),
+        Input("F", "N", "variable load", yearly=True),
+    )
     positive = ("diameter", "thickness", "E", "allowed")
     defaults = MappingProxyType({"E": STEEL_MODULUS})
     strength_input, parameter = "E", "thickness"

@@ -2,8 +2,9 @@
 
 import math
 from abc import abstractmethod
+from collections import Counter
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from types import MappingProxyType
 from typing import Any
 
@@ -11,8 +12,20 @@ import attrs
 import numpy as np
 
 import windrel
-from windrel import Array, DesignCase, InputError, Problem, Product, RandomVariable, as_declared, number
+from windrel import (
+    Array,
+    Assumption,
+    DesignCase,
+    InputError,
+    LimitState,
+    Problem,
+    Product,
+    RandomVariable,
+    as_declared,
+    number,
+)
 from windrel_components.systems.limit_states import KOutOfN
+from windrel_components.systems.sharing import system_names
 
 
 @attrs.frozen(kw_only=True)
@@ -27,6 +40,11 @@ class _Part(windrel.LimitStateWrapper):
 
     optional_inputs = ()
     defaults = MappingProxyType({})
+
+    @cached_property
+    def inputs(self) -> tuple[str, ...]:
+        formulas = self.substitutions.values()
+        return tuple(name for one in formulas for name in (one.powers if isinstance(one, Product) else one.inputs))
 
     @property
     def equation(self) -> str:
@@ -46,6 +64,18 @@ class _Part(windrel.LimitStateWrapper):
 
 
 @attrs.frozen(kw_only=True)
+class _SameQuantile(LimitState):
+    """the part's own load, at the quantile that the shared one has."""
+
+    inputs: tuple[str]
+    shared: Any
+    own: Any
+
+    def margin(self, x: Mapping[str, Array]) -> Array:
+        return np.asarray(self.own.from_normal(self.shared.to_normal(np.asarray(x[self.inputs[0]])).clip(-37, 37)))[()]
+
+
+@attrs.frozen(kw_only=True)
 class _Renamed(windrel.DependentVariable):
     """A conditional variable under the system's names for those that it depends on."""
 
@@ -57,17 +87,27 @@ class _Renamed(windrel.DependentVariable):
         return tuple(self.names[name] for name in self.variable.depends_on)
 
     def given(self, x: Mapping[str, Any]) -> RandomVariable:
-        return self.variable.given({name: x[self.names[name]] for name in self.variable.depends_on})
+        return self.variable.given(self._own(x))
+
+    def outside(self, x: Mapping[str, float]) -> tuple[str, ...]:
+        return self.variable.outside(self._own(x))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self.variable.warnings)
+
+    def _own(self, x: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: x[self.names[name]] for name in self.variable.depends_on}
 
 
 @attrs.frozen(kw_only=True)
 class CaseSystem(DesignCase):
     """Whole cases as the parts of a system.
 
-    `shared` names the variables that are one and the same in every part that has them. By default those are the ones
-    drawn once that have the same name and distribution, as for one component under several load cases. The others
-    are named after their part, as in "dlc6.1.F", or after the first of the parts that agree on them. Each of
-    `variables` goes to the parts that have it.
+    `shared` names the variables that are one and the same in every part that has them. A yearly load that differs
+    between the parts then has the same quantile in each. By default the parts share the uncertainty of a model, and
+    all that belongs to one section under several load cases. The others are named after their part, as in "dlc6.1.F",
+    or after the first of the parts that share them. Each of `variables` goes to the parts that have it.
     """
 
     parts: tuple[DesignCase, ...] = attrs.field(converter=as_declared)
@@ -80,7 +120,9 @@ class CaseSystem(DesignCase):
 
     def model(self) -> Problem:
         variables: dict[str, RandomVariable | float] = {}
-        states, annual, pairs = {}, list[str](), list[tuple[str, str, float]]()
+        states = {}
+        annual: list[str] = []
+        pairs: list[tuple[str, str, float]] = []
         # A series system is whole at age 0 exactly when its parts are, so it can say that for all of them at once.
         together = self.failures == 1 and all(_whole_when_new(case.problem) for case in self._cases.values())
         for label, case in self._cases.items():
@@ -89,18 +131,24 @@ class CaseSystem(DesignCase):
                 raise InputError(f"{label} multiplies by a rate: use approach C.", "parts")
             if own.observations or own.age:
                 raise InputError(f"{label} has observations or an age: give the system those.", "parts")
-            names = {name: self._name(label, name) for name in own.variables}
-            for name, v in own.variables.items():
-                variables[names[name]] = (
-                    _Renamed(variable=v, names=names) if isinstance(v, RandomVariable) and v.depends_on else v
-                )
+            names = self._names[label]
+            declared = own.limit_state.declared_inputs
+            substitutions: dict[str, Any] = (
+                {"time": Product(powers={declared["time"]: 1})} if own.time_dependent else {}
+            )
+            for name, variable in own.variables.items():
+                if isinstance(variable, RandomVariable) and variable.depends_on:
+                    variable = _Renamed(variable=variable, names=names)
+                first = variables.setdefault(names[name], variable)
+                if name in declared and (isinstance(variable, _Renamed) or first == variable):
+                    substitutions[name] = Product(powers={declared[name].renamed(names[name]): 1})
+                elif name in declared:
+                    substitutions[name] = _SameQuantile(inputs=(declared[name],), shared=first, own=variable)
             annual += [names[name] for name in own.annual]
             pairs += [(names[first], names[second], rho) for first, second, rho in own.correlation]
-            taken = (*own.limit_state.inputs, *own.limit_state.optional_inputs)
-            renamed = {"time": "time", **own.joint.random, **names}
             states[label] = _Part(
                 component=own.limit_state,
-                substitutions={name: Product(powers={names.get(name, name): 1}) for name in taken if name in renamed},
+                substitutions=substitutions,
                 scale=_scatter(own),
                 whole_when_new=_whole_when_new(own) and not together,
             )
@@ -115,8 +163,11 @@ class CaseSystem(DesignCase):
 
     @cached_property
     def problem(self) -> Problem:
-        known = {name for case in self.parts for name in case.problem.variables}
-        return self.model().with_variables({name: v for name, v in self.variables.items() if name not in known})
+        return self.model().with_variables({name: v for name, v in self.variables.items() if not self._routes[name]})
+
+    def given_variables(self) -> Mapping[str, RandomVariable | float]:
+        each = [case.given_variables() for case in self._cases.values()]
+        return {name: v for own in each for name, v in own.items() if all(other.get(name, v) == v for other in each)}
 
     def target(self) -> float | None:
         """The highest of the parts' targets, unless it has its own."""
@@ -137,6 +188,25 @@ class CaseSystem(DesignCase):
         return {"shared": ", ".join(self._shared) or "nothing"}
 
     @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        if self.shared is not None:
+            return ()
+        stated = partial(Assumption, name="shared", source="the roles that the parts declare")
+        random = self.problem.joint.random
+        uses = Counter(own for names in self._names.values() for own in names.values())
+        shared = ", ".join(own for own, count in uses.items() if count > 1 and own in random)
+        apart = {
+            name: None for names in self._names.values() for name, own in names.items() if own != name and own in random
+        }
+        found = []
+        if shared and self.failures == 1:
+            found.append(stated(text=f"Parts share {shared}.", alternative="nothing shared", changes={"shared": ()}))
+        if apart:
+            effect = "It is on the safe side." if self.failures == 1 else "If they are one, β is lower."
+            found.append(stated(text=f"Parts have their own, independent {', '.join(apart)}.", effect=effect))
+        return tuple(found)
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         warnings = [f"{label}: {warning}" for label, case in self._cases.items() for warning in case.warnings]
         if (name := self.parameter) and name not in self._shared:
@@ -149,46 +219,51 @@ class CaseSystem(DesignCase):
             )
         return (*super().warnings, *warnings)
 
-    def _name(self, label: str, name: str) -> str:
-        """The system's name for a part's variable."""
-        if name in self._shared:
-            return name
-        variable = (own := self._cases[label].problem).variables[name]
-        if self.shared is None and name not in own.annual and not getattr(variable, "depends_on", ()):
-            problems = ((first, case.problem) for first, case in self._cases.items())
-            label = next(first for first, p in problems if p.variables.get(name) == variable and name not in p.annual)
-        return f"{label}.{name}"
+    @cached_property
+    def _labelled(self) -> dict[str, DesignCase]:
+        labels = [case.name or case.registered_name for case in self.parts]
+        places = enumerate(zip(labels, self.parts, strict=True), 1)
+        return {label if labels.count(label) == 1 else f"{label} #{place}": case for place, (label, case) in places}
+
+    @cached_property
+    def _routes(self) -> dict[str, list[tuple[str, str]]]:
+        """For each of `variables`, the parts that it goes to and its name there."""
+        cases = self._labelled
+        routes = {
+            name: [(label, name) for label in cases if cases[label].problem.named(name)] for name in self.variables
+        }
+        if "time" in routes:  # it holds the parts that age, too
+            routes["time"] += [(label, "time") for label, case in cases.items() if case.problem.time_dependent]
+        if labelled := [name for name, found in routes.items() if "." in name and not found]:
+            names = system_names(self._given(routes), self.shared, redundant=self.failures > 1)
+            for name in labelled:
+                sharing = [(label, own) for label in cases for own, known in names[label].items() if known == name]
+                routes[name] = sharing or [
+                    (label, own) for label in cases for own in names[label] if f"{label}.{own}" == name
+                ]
+        for name, variable in self.variables.items():
+            for parent in self.variables.keys() & set(getattr(variable, "depends_on", ())):
+                routes[parent] += [(label, parent) for label, _ in routes[name]]
+        return routes
+
+    def _given(self, routes: Mapping[str, list[tuple[str, str]]]) -> dict[str, DesignCase]:
+        given: dict[str, dict[str, Any]] = {label: {} for label in self._labelled}
+        for name in sorted(routes, key=lambda name: "." in name):  # a part's own comes last, and so counts
+            for label, own in routes[name]:
+                given[label][own] = self.variables[name]
+        return {label: case.with_variables(given[label]) for label, case in self._labelled.items()}
 
     @cached_property
     def _cases(self) -> dict[str, DesignCase]:
-        labels = [case.name or case.registered_name for case in self.parts]
-        return {
-            label if labels.count(label) == 1 else f"{label} #{place}": case.with_variables(
-                {name: v for name, v in self.variables.items() if name in case.problem.variables}
-            )
-            for place, (label, case) in enumerate(zip(labels, self.parts, strict=True), 1)
-        }
+        return self._given(self._routes)
 
     @cached_property
+    def _names(self) -> dict[str, dict[str, str]]:
+        return system_names(self._cases, self.shared, redundant=self.failures > 1)
+
+    @property
     def _shared(self) -> list[str]:
-        problems = [case.problem for case in self._cases.values()]
-        uses: dict[str, list[tuple[Any, bool]]] = {}
-        for problem in problems:
-            for name, variable in problem.variables.items():
-                uses.setdefault(name, []).append((variable, name in problem.annual))
-        alike = [name for name, used in uses.items() if all(use == used[0] for use in used)]
-        for name in self.shared or ():
-            if name not in alike:
-                advice = windrel.suggest(name, uses)
-                reason = "differs between the parts." if name in uses else f"is in no part. {advice}"
-                raise InputError(f"'{name}' {reason}", "shared")
-        shared = []
-        for name in alike:
-            variable, yearly = uses[name][0]
-            lasting = not yearly if self.shared is None else name in self.shared
-            if lasting or isinstance(variable, float) or len(uses[name]) == 1:
-                shared.append(name)
-        return [n for n in shared if set(getattr(uses[n][0][0], "depends_on", ())) <= set(shared)]
+        return list(dict.fromkeys(name for names in self._names.values() for name, own in names.items() if own == name))
 
 
 def _whole_when_new(problem: Problem) -> bool:

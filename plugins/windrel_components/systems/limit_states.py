@@ -1,25 +1,29 @@
 """Systems of limit states."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
 from typing import Any
 
 import attrs
 import numpy as np
 
-from windrel import Array, InputError, LimitState, as_declared, number
+from windrel import Array, Assumption, InputError, LimitState, as_declared, as_variables, number
+from windrel_components.systems.own_variables import OwnVariables, filled_defaults, leaves_of
 
 
 @attrs.frozen(kw_only=True)
 class System(LimitState):
-    """Parts that share every variable of the same name. `parts` is a list, or a table that names them."""
+    """Parts that share the variables of the same name. `parts` is a list, or a table that names them.
+
+    A part takes "label.name" where that is given, and keeps its own defaults.
+    """
 
     parts: tuple[LimitState, ...] | Mapping[str, LimitState] = attrs.field(converter=as_declared)
 
     def __attrs_post_init__(self) -> None:
-        if not 1 <= self.failures <= len(self._parts):
-            raise InputError(f"has {len(self._parts)} parts, so {max(self.failures, 1)} cannot fail.", "parts")
+        if not 1 <= self.failures <= len(self.parts):
+            raise InputError(f"has {len(self.parts)} parts, so {max(self.failures, 1)} cannot fail.", "parts")
 
     @property
     @abstractmethod
@@ -27,7 +31,7 @@ class System(LimitState):
         """How many parts must fail for the system to fail."""
 
     @cached_property
-    def _parts(self) -> Mapping[str, LimitState]:
+    def _named(self) -> Mapping[str, LimitState]:
         """Those of a list are named by their text or their type, with their place if that repeats."""
         if isinstance(self.parts, Mapping):
             return {str(name): part for name, part in self.parts.items()}
@@ -36,6 +40,24 @@ class System(LimitState):
             name = getattr(part, "text", part.registered_name)
             named[name if name not in named else f"{name} #{place}"] = part
         return named
+
+    @cached_property
+    def _parts(self) -> Mapping[str, LimitState]:
+        """The parts with their own variables. Those of an inner system have them from the outermost."""
+        leaves = leaves_of(self)
+        if any(isinstance(leaf, OwnVariables) for leaf in leaves.values()):
+            return self._named
+        filled = filled_defaults(leaves, redundant=self.redundant)
+        return self._mapped(lambda label, leaf: OwnVariables(component=leaf, label=label, filled=filled[label]))
+
+    def map_parts(self, change: Callable[[str, LimitState], LimitState]) -> LimitState:
+        return attrs.evolve(self, parts=self._mapped(change))
+
+    def _mapped(self, change: Callable[[str, LimitState], LimitState]) -> dict[str, LimitState]:
+        def labelled(name: str, label: str, leaf: LimitState) -> LimitState:
+            return change(f"{name}.{label}" if label else name, leaf)
+
+        return {name: part.map_parts(partial(labelled, name)) for name, part in self._named.items()}
 
     @cached_property
     def inputs(self) -> tuple[str, ...]:
@@ -48,13 +70,27 @@ class System(LimitState):
 
     @cached_property
     def defaults(self) -> Mapping[str, Any]:
-        """A default on which the parts disagree is none, so the user is asked for it."""
-        each = [part.defaults for part in self._parts.values()]
-        return {name: v for own in each for name, v in own.items() if all(other.get(name, v) == v for other in each)}
+        return {name: value for part in self._parts.values() for name, value in part.defaults.items()}
+
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        """The defaults that a part borrows from another. The parts state their own."""
+        return tuple(
+            Assumption(
+                name=name,
+                text=f"{part.label} has no default for {name}, and takes that of another part.",
+                source="the system",
+                effect="Give it as a variable to see.",
+            )
+            for part in self._parts.values()
+            if isinstance(part, OwnVariables)
+            for name in part.filled
+            if name not in part.component.defaults
+        )
 
     @property
     def vectorized(self) -> bool:
-        return all(part.vectorized for part in self._parts.values())
+        return all(part.vectorized for part in self._named.values())
 
     @property
     def thread_safe(self) -> bool:
@@ -62,7 +98,7 @@ class System(LimitState):
 
     @property
     def redundant(self) -> bool:
-        return self.failures > 1 or any(part.redundant for part in self._parts.values())
+        return self.failures > 1 or any(part.redundant for part in self._named.values())
 
     @property
     def load_input(self) -> str:
@@ -75,6 +111,11 @@ class System(LimitState):
     @property
     def parameter(self) -> str | None:
         return self._common("parameter")
+
+    @property
+    def material_factor(self) -> Any:
+        factors = {part.material_factor for part in self._named.values()}
+        return factors.pop() if len(factors) == 1 else None
 
     @property
     def equation(self) -> str:
@@ -97,23 +138,28 @@ class System(LimitState):
         return np.where((if_safe > 0) != (if_failed > 0), np.nan, if_failed)
 
     def warnings(self, x: Mapping[str, float]) -> tuple[str, ...]:
-        disputed = {name for part in self._parts.values() for name in part.defaults} - set(self.defaults)
-        return (
-            *(f"{name}: {warning}" for name, part in self._parts.items() for warning in part.warnings(x)),
-            *(
-                f"The parts share one {name}, though their defaults differ. In a system of cases each has its own."
-                for name in sorted(disputed)
-            ),
-        )
+        found = [f"{name}: {warning}" for name, part in self._parts.items() for warning in part.warnings(x)]
+        displaced: dict[str, list[Any]] = {}
+        for label, leaf in leaves_of(self).items():
+            for name, value in as_variables(leaf.defaults).items():
+                if name in x and f"{label}.{name}" not in x and f"{label}.{name}" in self.defaults:
+                    displaced.setdefault(name, []).append(value)
+        for name, values in displaced.items():
+            if any(value != values[0] for value in values):
+                found.append(
+                    f'The parts share one {name}, though their defaults differ. Give each its own, as "part.{name}".'
+                )
+        return tuple(found)
 
     def _common(self, attribute: str) -> str | None:
-        values = {getattr(part, attribute) for part in self._parts.values()}
+        """What all the parts that have it agree on."""
+        values = {getattr(part, attribute) for part in self._named.values()} - {None}
         return values.pop() if len(values) == 1 else None
 
 
 @attrs.frozen(kw_only=True)
 class Series(System):
-    """Fails when any of its `parts` fails. They are limit states, and share every variable of the same name."""
+    """Fails when any of its `parts` fails. They are limit states, and share the variables given by one name."""
 
     failures = 1
 
@@ -124,7 +170,7 @@ class Parallel(System):
 
     @property
     def failures(self) -> int:
-        return len(self._parts)
+        return len(self.parts)
 
 
 @attrs.frozen(kw_only=True)

@@ -4,7 +4,8 @@ from functools import cached_property
 
 import attrs
 
-from windrel import DesignCase, InputError, LimitState, Problem, RandomVariable, Table, as_declared, number
+import windrel
+from windrel import Assumption, DesignCase, InputError, LimitState, Problem, RandomVariable, Table, as_declared, number
 from windrel_fatigue.cracks.detection import curve_warnings
 from windrel_fatigue.cracks.inspection import Inspection
 from windrel_fatigue.cracks.paris import Paris, check_geometry
@@ -39,7 +40,7 @@ class CrackGrowth(DesignCase):
         return Paris(m=self.m, geometry_factor=self.geometry_factor, largest=largest)
 
     def model(self) -> Problem:
-        own = {name: getattr(self, name) for name in Paris.inputs if name != "time"}
+        own = {str(name): getattr(self, name) for name in Paris.inputs if name != "time"}
         given = {name: self.variables.get(name, value) for name, value in own.items()}
         self._check(given)
         seen = [observation for inspection in self.inspections for observation in inspection.observations(self.law)]
@@ -56,6 +57,14 @@ class CrackGrowth(DesignCase):
             *super().warnings,
             *(warning for made in self.inspections for warning in curve_warnings(made.detectable_size)),
         )
+
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        if self.model_factor != 1:
+            return ()
+        stated = Assumption(name="model_factor", text="The stress has no model uncertainty.", source="the default")
+        changes = {"variables.model_factor": windrel.Lognormal(mean=1, cov=0.1)}
+        return (attrs.evolve(stated, alternative="a cov of 0.1", changes=changes),)
 
     def tables(self) -> list[Table]:
         rows = [[made.year, made.outcome] for made in self.inspections]

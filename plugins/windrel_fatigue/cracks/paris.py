@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 import scipy
 
-from windrel import Array, InputError, LimitState, as_declared, number
+from windrel import Array, Input, InputError, LimitState, as_declared, number
 
 _SMALLEST = 1e-12  # as a share of the largest size
 _NODES = 8001
@@ -37,7 +37,15 @@ class Paris(LimitState):
     geometry_factor: float | LimitState = attrs.field(converter=as_declared, validator=check_geometry)
     largest: float
 
-    inputs = ("initial_size", "critical_size", "stress_range", "model_factor", "z", "ln_c", "cycles_per_year", "time")
+    inputs = (
+        *(Input(name, role="strength") for name in ("initial_size", "critical_size")),
+        Input("stress_range", role="variable load"),
+        Input("model_factor", "1", "model uncertainty"),
+        Input("z", role="dimension"),
+        Input("ln_c", role="strength"),
+        Input("cycles_per_year", "1/year", "other"),
+        Input("time", "year", "other"),
+    )
 
     def __attrs_post_init__(self) -> None:
         self._table  # noqa: B018 - computing it checks the geometry factor

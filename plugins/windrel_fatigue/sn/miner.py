@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from windrel import Array, InputError, LimitState, as_declared, within
+from windrel import Array, Assumption, Input, InputError, LimitState, Lognormal, as_declared, within
 from windrel_fatigue.sn.curves import SnCurve
 from windrel_fatigue.sn.mean_stress import Goodman
 from windrel_fatigue.sn.spectrum import Branch, Spectrum
@@ -39,9 +39,16 @@ class Miner(LimitState):
 
     @property
     def inputs(self) -> tuple[str, ...]:
-        return ("Delta", "time", *self._curve_inputs)
+        return (*self._always, *self._curve_inputs)
 
-    optional_inputs = ("X_load", "z")
+    _always = Input("Delta", "1", "strength"), Input("time", "year", "other")
+    optional_inputs = Input("X_load", "1", "model uncertainty"), Input("z", role="dimension")
+
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        changes = {"variables.X_load": Lognormal(mean=1, cov=0.1)}
+        stated = Assumption(name="X_load", text="X_load is 1, with no uncertainty.", source="the default of miner")
+        return (attrs.evolve(stated, alternative="a cov of 0.1", changes=changes),)
 
     def load_factor(self, x: Mapping[str, Any]) -> Any:
         """The uncertain factor on every stress. A subclass that uses other inputs here adds them to `inputs`."""
@@ -56,9 +63,17 @@ class Miner(LimitState):
 
     def damage(self, x: Mapping[str, Any]) -> Array:
         """The damage of one year at these values of the inputs."""
-        factor, z = np.maximum(self.load_factor(x), _TINY), np.asarray(self.section(x))
+        return self._damage_in(self.stress.spectrum, x)
+
+    def damage_of(self, spectrum: Spectrum, x: Mapping[str, float]) -> float:
+        """The damage that other cycles would do in a year, at one point."""
+        return float(np.ravel(self._damage_in(spectrum, x))[0])
+
+    def _damage_in(self, spectrum: Spectrum, x: Mapping[str, Any]) -> Array:
+        factor = np.maximum(self.load_factor(x), _TINY)
+        z = np.asarray(self.section(x))
         scale = 1 / np.maximum(z.flat[0] if z.size and z.min() == z.max() else z, _TINY)  # one search serves a constant
-        return self._damage(self.stress.spectrum, self.curve.branches(x), scale, factor)
+        return self._damage(spectrum, self.curve.branches(x), scale, factor)
 
     def design_damage(self, scale: float) -> float:
         """The damage of one year on the design curve, under the design spectrum times `scale`."""
@@ -66,6 +81,7 @@ class Miner(LimitState):
 
     def warnings(self, x: Mapping[str, float]) -> tuple[str, ...]:
         warnings = [*self.curve.warnings, *self.stress.warnings]
+        warnings += self.stress.damage_warnings(lambda spectrum: self.damage_of(spectrum, x))
         spectrum, scale = self.stress.spectrum, max(self.load_factor(x), _TINY) / max(self.section(x), _TINY)
         if self.mean_stress is not None and scale * self.mean_stress.peak_share(spectrum) > 1:
             warnings += ["At the design point the largest stress exceeds the static strength. Check that limit state."]
@@ -84,7 +100,7 @@ class Miner(LimitState):
 
     @cached_property
     def _curve_inputs(self) -> tuple[str, ...]:
-        return tuple(self.curve.variables())
+        return tuple(Input(name, "1", "strength") for name in self.curve.variables())
 
     def _damage(self, spectrum: Spectrum, branches: Sequence[Branch], scale: Any, factor: Any) -> Array:
         if self.mean_stress is not None:

@@ -34,9 +34,9 @@ class SimulatedStress(StressRanges):
     Without `turbulence` the runs count as they are. With it, a run's ranges are scaled by the site's σ over its own,
     as in eq. 24 of Nielsen and Sørensen 2020. That suits loads that turbulence drives, and allows a `wake`.
 
-    Unless `low_frequency` is false, the cycles between wind speeds count too, with a stress of 0 outside the bins. The
-    runs are joined in the order of a `wind_record`, or of synthetic hourly winds whose normal scores have the
-    correlation exp(−lag / `correlation_hours`), with 20 hours if that is left out.
+    With `low_frequency`, which is the default for two or more bins, the cycles between wind speeds count too, with a
+    stress of 0 outside the bins. The runs are joined in the order of a `wind_record`, or of synthetic hourly winds
+    whose normal scores have the correlation exp(−lag / `correlation_hours`), by default 20 hours.
     """
 
     files: tuple[Path, ...] = attrs.field(converter=as_paths)
@@ -50,7 +50,7 @@ class SimulatedStress(StressRanges):
     wind_speed: RandomVariable | None = attrs.field(default=None, converter=as_declared)
     turbulence: RandomVariable | None = attrs.field(default=None, converter=as_declared)
     wake: Wake | None = attrs.field(default=None, converter=as_declared)
-    low_frequency: bool = True
+    low_frequency: bool | None = None
     wind_record: WindRecord | None = attrs.field(default=None, converter=as_declared)
     correlation_hours: float | None = attrs.field(default=None, validator=number(at_least=1, at_most=200))
 
@@ -59,7 +59,7 @@ class SimulatedStress(StressRanges):
             raise InputError("needs the site's ambient `turbulence`, to which it adds.", "wake")
         if self.wind_record is not None and self.correlation_hours is not None:
             raise InputError("give `wind_record` or `correlation_hours`, not both.")
-        if not self.low_frequency and (self.wind_record or self.correlation_hours):
+        if self.low_frequency is False and (self.wind_record or self.correlation_hours):
             raise InputError(
                 "is false, so `wind_record` and `correlation_hours` would have no effect.", "low_frequency"
             )
@@ -91,7 +91,7 @@ class SimulatedStress(StressRanges):
         return tuple(dict.fromkeys(warnings))
 
     def damage_details(self, damage: Callable[[Spectrum], float]) -> dict[str, Any]:
-        return {"low_frequency_share": self._low_frequency_share(damage)} if self.low_frequency else {}
+        return {"low_frequency_share": self._low_frequency_share(damage)} if self._counts_low_frequency else {}
 
     def damage_warnings(self, damage: Callable[[Spectrum], float]) -> tuple[str, ...]:
         if not self._default_winds or (share := self._low_frequency_share(damage)) <= 0.1:
@@ -105,8 +105,10 @@ class SimulatedStress(StressRanges):
     @property
     def assumptions(self) -> tuple[Assumption, ...]:
         found = [_DEFAULT_WINDS] if self._default_winds else []
-        if not self.low_frequency:
+        if self.low_frequency is False:
             found.append(_NO_LOW_FREQUENCY)
+        elif not self._counts_low_frequency:
+            found.append(attrs.evolve(_NO_LOW_FREQUENCY, source="one bin cannot show how the mean follows the wind"))
         elif self._joins and self._chances.sum() < 1:
             found.append(_ZERO_OUTSIDE)
         if self._joins and self.wind_record is not None:
@@ -123,9 +125,15 @@ class SimulatedStress(StressRanges):
             )
         return tuple(found)
 
+    @property
+    def _counts_low_frequency(self) -> bool:
+        if self.low_frequency is None:
+            return len(self.bins) > 2 or bool(self.wind_record or self.correlation_hours)
+        return self.low_frequency
+
     @cached_property
     def _joins(self) -> bool:
-        return self.low_frequency and mean_moves(self._weighted(design=True))
+        return self._counts_low_frequency and mean_moves(self._weighted(design=True))
 
     @property
     def _default_winds(self) -> bool:

@@ -1,7 +1,7 @@
 """The load of one event over all wind conditions, and the largest such load in a year."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -93,6 +93,12 @@ class Aggregated(windrel.InvertedVariable):
                 self.edges, self.edges[1:], weights, odds, conditions["sigma"], strict=False
             )
         ]
+
+    def share(self, where: Callable[[Array, Array], Array], *, above: float = -math.inf) -> float:
+        """The share of the events with a load `above` this one that come at a V and sigma which `where` marks."""
+        conditions, weights = self._nodes
+        odds = weights.ravel() * self._laws.sf(np.full(weights.size, above))
+        return float(odds @ where(conditions["V"], conditions["sigma"]).ravel() / odds.sum())
 
     def details(self) -> dict[str, Any]:
         return {"event_mean": self.mean, "event_std": self.std, "fitted_tail": self.fitted_tail.parameters}

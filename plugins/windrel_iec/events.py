@@ -1,6 +1,7 @@
 """Load cases for events with a yearly rate, after Abhinav, Sørensen, Hammerum and Nielsen 2024."""
 
 from collections import deque
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any, Literal
 
@@ -8,7 +9,19 @@ import attrs
 import numpy as np
 
 import windrel
-from windrel import Context, Figure, InputError, Problem, RandomVariable, Table, Truncated, as_declared, number
+from windrel import (
+    Assumption,
+    Context,
+    Figure,
+    InputError,
+    Problem,
+    RandomVariable,
+    Table,
+    Truncated,
+    as_declared,
+    number,
+)
+from windrel_iec.event_limits import beyond_runs, low_fitted_tail
 from windrel_iec.event_loads import Aggregated, AnnualMaximum
 from windrel_iec.inverse_form import InverseForm, exceedance_probability
 from windrel_iec.quantities import Quantity
@@ -19,6 +32,8 @@ from windrel_loads import FromRuns
 from windrel_solvers import failure_samples
 
 _LOAD_FACTORS = {"gust": 1.1, "ntm": 1.35, "inverse-form": 1.35}
+_WIND_RANGE = (3.0, 25.0)
+_RETURN_PERIOD = 50.0
 _recent: deque[tuple[Aggregated, tuple[object, ...]]] = deque(maxlen=8)
 
 
@@ -44,10 +59,10 @@ class Event(UltimateCase):
     conditions: WindConditions = attrs.field(factory=WindConditions, converter=as_declared)
     wind_speed: RandomVariable | None = attrs.field(default=None, converter=as_declared)
     turbulence: RandomVariable | None = attrs.field(default=None, converter=as_declared)
-    wind_range: tuple[float, float] = attrs.field(default=(3.0, 25.0), converter=as_declared)
+    wind_range: tuple[float, float] = attrs.field(default=_WIND_RANGE, converter=as_declared)
     fit_tail: bool = False
     design: Literal["gust", "ntm", "inverse-form"] = "inverse-form"
-    return_period: float = attrs.field(default=50.0, validator=number(above=0))
+    return_period: float = attrs.field(default=_RETURN_PERIOD, validator=number(above=0))
     gust_runs: FromRuns | None = attrs.field(default=None, converter=as_declared)
 
     def __attrs_post_init__(self) -> None:
@@ -104,19 +119,30 @@ class Event(UltimateCase):
             return attrs.evolve(one_event, rate=self.rate)
         return one_event.with_variables({"F": AnnualMaximum(variable=self._event_load, rate=self.rate)})
 
+    def given_variables(self) -> Mapping[str, RandomVariable | float]:
+        """The problem's variables as `variables` takes them: F is one event's load, whatever the approach."""
+        return {**self.problem.variables, "F": self.effect}
+
     @property
     def warnings(self) -> tuple[str, ...]:
         warnings = [
             *super().warnings,
             *self._characteristic_load[1],
-            *(self.response.warnings if self.response else ()),
+            *(self._used_response.warnings if self._used_response else ()),
         ]
+        if self.aggregated is not None:
+            warnings += beyond_runs(self.aggregated, self.rate)
+            warnings += low_fitted_tail(self.aggregated, self.rate) if self.fit_tail else []
         if self.approach != "C" and self.rate > 1:
             warnings.append(
                 f"Approach {self.approach} takes a year's events as independent, though they strike one structure. At "
                 f"{self.rate:g} events a year that is too cautious: use approach C."
             )
         return tuple(warnings)
+
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        return (*getattr(super(), "assumptions", ()), *self._wind_assumptions(), *self._rate_assumptions())
 
     def details(self) -> dict[str, Any]:
         bins = {"bins": self._contributions} if self._contributions else {}
@@ -128,13 +154,72 @@ class Event(UltimateCase):
             for b in self._contributions
         ]
         own = Table(columns=["wind bin", "probability", "share of failures", "sigma at failure"], rows=rows)
-        return [own, *(self.response.tables() if self.response else [])]
+        return [own, *(self._used_response.tables() if self._used_response else [])]
 
     def figures(self) -> list[Figure]:
         return [
-            *(self.response.figures() if self.response else []),
+            *(self._used_response.figures() if self._used_response else []),
             *(self.aggregated.figures() if self.aggregated and self.fit_tail else []),
         ]
+
+    def _wind_assumptions(self) -> Iterator[Assumption]:
+        conditions = self.conditions
+        default = WindConditions()
+        own_wind = self.aggregated is not None and self.wind_speed is None
+        if own_wind and (conditions.turbine_class, conditions.mean_wind) == (default.turbine_class, default.mean_wind):
+            yield Assumption(
+                name="conditions.turbine_class",
+                text=f"The wind speed is that of turbine class I, with a mean of {default.mean_wind:g} m/s.",
+                source="the default class of IEC 61400-1",
+                alternative="a mean of 7.5 m/s, as in class III",
+                changes={"conditions": attrs.evolve(conditions, mean_wind=7.5)},
+            )
+        own_sigma = (
+            self._used_response is not None and "sigma" in self._used_response.depends_on and not self.turbulence
+        )
+        if own_sigma and (conditions.turbulence_category, conditions.i_ref) == (
+            default.turbulence_category,
+            default.i_ref,
+        ):
+            yield Assumption(
+                name="conditions.turbulence_category",
+                text=f"The turbulence is that of category A, with a reference intensity of {default.i_ref:g}.",
+                source="the default category of IEC 61400-1",
+                alternative="an intensity of 0.18, as in category A+",
+                changes={"conditions": attrs.evolve(conditions, i_ref=0.18)},
+            )
+        if self.aggregated is not None and self.wind_range == _WIND_RANGE:
+            above = float(self.aggregated.wind_speed.variable.sf(_WIND_RANGE[1]))
+            yield Assumption(
+                name="wind_range",
+                text="The events come only at {:g} to {:g} m/s, as often as those wind speeds do.".format(*_WIND_RANGE),
+                source="the default, a usual range from cut-in to cut-out",
+                effect=f"The wind is higher {100 * above:.2g} % of the time. If the event can come then, β may "
+                "be too high.",
+            )
+
+    def _rate_assumptions(self) -> Iterator[Assumption]:
+        by_return_period = self.design == "inverse-form" and self.own_characteristic_load() is not None
+        if by_return_period and self.return_period == _RETURN_PERIOD:
+            yield Assumption(
+                name="return_period",
+                text=f"The characteristic load has a return period of {_RETURN_PERIOD:g} years.",
+                source="the default, after Abhinav et al. 2024",
+                effect="It sets the utilisation, and β only where the section follows from the design equation.",
+            )
+        if self.approach == "C":
+            yield Assumption(
+                name="approach",
+                text="The events come as a Poisson process, with loads that are independent of each other.",
+                source="approach C of Abhinav et al. 2024",
+                effect="Events that cluster in one storm give a higher β, unless high winds are what causes them.",
+            )
+
+    @property
+    def _used_response(self) -> RandomVariable | None:
+        """`response`, unless a given F has taken its place and it does not set the characteristic load either."""
+        sets_design = self.design == "ntm" and self.characteristic_load is None
+        return self.response if self.aggregated is not None or sets_design else None
 
     @property
     def _event_load(self) -> RandomVariable:

@@ -3,50 +3,60 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
+from weakref import WeakValueDictionary
 
 import attrs
 import numpy as np
 import scipy
 
-from windrel import Array, Axes, DependentVariable, Figure, InputError, Normal, RandomVariable, Table, as_declared
+from windrel import (
+    Array,
+    Assumption,
+    Axes,
+    DependentVariable,
+    Figure,
+    InputError,
+    RandomVariable,
+    Table,
+    as_declared,
+    within,
+)
+from windrel_iec.response_lines import ENOUGH_RUNS, Lines, SpeedBin
+from windrel_iec.response_shape import Distribution, Shape, choose_shape, fit_shape, law
+from windrel_iec.skewed import skewness
 from windrel_loads import FromRuns, Runs, members
 
 _FEWEST_RUNS = 6
-_ENOUGH_RUNS = 12
-
-
-class _Fit(NamedTuple):
-    """The mean and the standard deviation at one wind speed, each a straight line in the turbulence."""
-
-    wind: float
-    runs: int
-    mean: float
-    mean_slope: float
-    std: float
-    std_slope: float
-    least_std: float
-    least_turbulence: float
-    most_turbulence: float
-    bend: float  # the t value of a quadratic term in the turbulence
+_WIDEST_HALF_STEP = 2.5  # m/s
+_WIND_SLACK = 0.25  # m/s, since a run's mean wind speed is seldom quite the nominal one
+_readers: "WeakValueDictionary[str, SimulatedResponse]" = WeakValueDictionary()
 
 
 @attrs.frozen(kw_only=True, slots=False)
 class SimulatedResponse(FromRuns, DependentVariable):
-    """The largest response to an event, normal given the wind speed V and its standard deviation sigma.
+    """The largest response to an event, given the wind speed V and its standard deviation sigma.
 
     At each simulated wind speed, its mean and standard deviation are straight lines in sigma; between the speeds they
     are interpolated. In a table, `wind_std` names the column of sigma in m/s; files give it through their wind
     channel. Runs are grouped by the gaps between their wind speeds, or by the edges `bins`.
+
+    `distribution` is that about the mean: "normal", "gumbel", "lognormal", or "skewed", a shifted lognormal with the
+    runs' skewness, of either sign. Left out, it is normal unless the runs reject that, and then the one that fits.
     """
 
     wind_std: str | None = None
     bins: tuple[float, ...] = attrs.field(default=(), converter=as_declared)
+    distribution: Distribution | None = None
 
     def __attrs_post_init__(self) -> None:
         if self.wind is None:
             raise InputError("name the wind speed's column or channel in `wind`.")
         self._fits  # noqa: B018 - fitting checks the runs
+        if self.distribution == "lognormal" and (least := min(speed.load.min() for speed in self._bins)) <= 0:
+            raise InputError(
+                f'"lognormal" needs positive loads, but a run has {least:g}. Use "skewed".', "distribution"
+            )
 
     depends_on = ("V", "sigma")
 
@@ -59,33 +69,87 @@ class SimulatedResponse(FromRuns, DependentVariable):
         wind = np.clip(x["V"], *self.speeds[[0, -1]])
         intercept, slope = np.moveaxis(self._mean_lines(wind), -1, 0)
         std = self._between("std", wind) + self._between("std_slope", wind) * x["sigma"]
-        return Normal(mean=intercept + slope * x["sigma"], std=np.maximum(std, self._between("least_std", wind)))
+        std = np.maximum(std, self._between("least_std", wind))
+        shape = np.interp(wind, self.speeds, self._shape.shapes)
+        return law(self._shape.distribution, intercept + slope * x["sigma"], std, shape)
+
+    @cached_property
+    def covered_winds(self) -> tuple[float, float]:
+        """The wind speeds that the runs stand for: to half a step beyond the first and the last."""
+        steps = np.diff(self.speeds)[[0, -1]] if len(self.speeds) > 1 else np.zeros(2)
+        below, above = np.clip(steps / 2, 0.5, _WIDEST_HALF_STEP) + _WIND_SLACK
+        return float(self.speeds[0] - below), float(self.speeds[-1] + above)
+
+    def covers_turbulence(self, wind: Any, sigma: Any) -> Any:
+        """Whether sigma is within 5 % of the range simulated at that wind speed. It is, where the runs give none."""
+        too_low = sigma < 0.95 * self._between("least_turbulence", wind)
+        too_high = sigma > 1.05 * self._between("most_turbulence", wind)
+        return ~(too_low | too_high)
 
     def outside(self, x: Mapping[str, float]) -> tuple[str, ...]:
-        wind, sigma, (first, last) = x["V"], x["sigma"], self.speeds[[0, -1]]
-        low, high = (float(self._between(end, wind)) for end in ("least_turbulence", "most_turbulence"))
-        if not first - 0.5 <= wind <= last + 0.5:
+        wind = x["V"]
+        sigma = x["sigma"]
+        if not self.covered_winds[0] <= wind <= self.covered_winds[1]:
+            first, last = self.speeds[[0, -1]]
             return (f"V = {wind:.3g} m/s lies outside the simulated {first:.3g} to {last:.3g} m/s.",)
-        if sigma < 0.95 * low or sigma > 1.05 * high:
+        if not self.covers_turbulence(wind, sigma):
+            low, high = (float(self._between(end, wind)) for end in ("least_turbulence", "most_turbulence"))
             simulated = f"{low:.3g} to {high:.3g} m/s simulated at V = {wind:.3g}"
             return (f"sigma = {sigma:.3g} m/s lies outside the {simulated}.",)
         return ()
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        faults: dict[str, Callable[[_Fit], bool]] = {
-            f"have fewer than {_ENOUGH_RUNS} runs, so their scatter is poorly known": lambda f: f.runs < _ENOUGH_RUNS,
+        faults: dict[str, Callable[[Lines], bool]] = {
+            f"have fewer than {ENOUGH_RUNS} runs, so their scatter is poorly known": lambda f: f.runs < ENOUGH_RUNS,
             "show no range of turbulence, so the response there is that of the simulated turbulence, whatever the "
             "site's": lambda f: f.mean_slope == 0,
             "are not straight lines in the turbulence": lambda f: abs(f.bend) > 4,
         }
         found = {text: [f"{fit.wind:.3g}" for fit in self._fits if applies(fit)] for text, applies in faults.items()}
         own = [f"The bins at {', '.join(speeds)} m/s {text}." for text, speeds in found.items() if speeds]
-        return (*self._runs.warnings, *self._groups[1], *own)
+        return (*self._runs.warnings, *self._groups[1], *own, *self._poor_fit)
+
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        lines = Assumption(
+            name="response",
+            text=f"The fit to the {sum(fit.runs for fit in self._fits)} runs is taken as exact, with a mean and a "
+            "standard deviation that are straight lines in the turbulence.",
+            source="the model of a simulated response",
+            effect="Its statistical uncertainty is not in β. More runs make it smaller.",
+        )
+        if self.distribution is not None:
+            return (lines,)
+        chosen = self._shape.distribution
+        if chosen == "normal":
+            reason = f"the runs do not reject it (p = {self._shape.p_value:.2g})"
+        else:
+            reason = "the runs reject the normal distribution"
+        other = "skewed" if chosen == "gumbel" else "gumbel"
+        if self._shape.shapes.max() < 0:
+            other = "normal"
+        distribution = Assumption(
+            name="distribution",
+            text=f"Given the wind, the response has the {chosen} distribution, also beyond the largest run.",
+            source=f"chosen from the runs, since {reason}",
+            alternative=f"the {other} distribution",
+            changes={"distribution": other},
+        )
+        return (distribution, lines)
+
+    def details(self) -> dict[str, Any]:
+        return {"distribution": self._shape.distribution, "p_value": self._shape.p_value}
 
     def tables(self) -> list[Table]:
         columns = ["V", "runs", "mean", "+ sigma x", "std", "+ sigma x"]
-        return [Table(title="the response to one event", columns=columns, rows=[fit[:6] for fit in self._fits])]
+        rows = [list(fit[:6]) for fit in self._fits]
+        distribution = self._shape.distribution
+        if distribution == "skewed":
+            columns.append("skewness")
+            rows = [[*row, float(skewness(shape))] for row, shape in zip(rows, self._shape.shapes, strict=True)]
+        title = "the response to one event" + ("" if distribution == "normal" else f" ({distribution})")
+        return [Table(title=title, columns=columns, rows=rows)]
 
     def figures(self) -> list[Figure]:
         def draw(ax: Axes) -> None:
@@ -98,8 +162,36 @@ class SimulatedResponse(FromRuns, DependentVariable):
         return [Figure(name="response", title="Largest response in each run", draw=draw)]
 
     @cached_property
+    def _poor_fit(self) -> tuple[str, ...]:
+        shape = self._shape
+        if not shape.rejected:
+            return ()
+        best = shape if self.distribution is None else choose_shape(self._bins)
+        if best.rejected:
+            remedy = (
+                "No other `distribution` fits either. Look for runs that have diverged or that mix two kinds of "
+                "event, or write the response as a conditional variable."
+            )
+        else:
+            remedy = f'Give distribution = "{best.distribution}", which fits, or leave it out.'
+        return (
+            f"The {shape.distribution} distribution does not fit the runs, so β may be wrong: {shape.fault}. {remedy}",
+        )
+
+    @cached_property
     def _runs(self) -> Runs:
-        return self.read_runs(turbulence=self.wind_std)
+        """Copies that differ only in `distribution` share one reading of the simulation files, while those last."""
+        if not self.files:
+            return self.read_runs(turbulence=self.wind_std)
+        fields = attrs.asdict(self, recurse=False) | {"distribution": None}
+        with within("files"):
+            states = [file.stat() for file in self.input_files()]
+        key = repr((type(self), fields, [(s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for s in states]))
+        if (reader := _readers.get(key, self)) is not self:
+            return reader._runs
+        runs = self.read_runs(turbulence=self.wind_std)
+        _readers[key] = self
+        return runs
 
     @cached_property
     def _groups(self) -> tuple[list[Array], list[str]]:
@@ -113,8 +205,10 @@ class SimulatedResponse(FromRuns, DependentVariable):
         return groups, []
 
     @cached_property
-    def _fits(self) -> list[_Fit]:
-        runs, loads, fits = self._runs, self._runs.largest, []
+    def _bins(self) -> list[SpeedBin]:
+        runs = self._runs
+        loads = runs.largest
+        bins = []
         for i, rows in enumerate(self._groups[0]):
             if len(rows) < _FEWEST_RUNS or not np.ptp(loads[rows]):
                 where = f"at {runs.wind[rows].mean():.3g} m/s" if len(rows) else f"number {i + 1}"
@@ -122,8 +216,16 @@ class SimulatedResponse(FromRuns, DependentVariable):
                     f"the bin {where} has too few runs: {len(rows)}, where a mean and a scatter need "
                     f"{_FEWEST_RUNS} that differ. Add runs, or give wider `bins`."
                 )
-            fits.append(_fit(runs.wind[rows], runs.turbulence[rows], loads[rows]))
-        return fits
+            bins.append(SpeedBin(wind=runs.wind[rows], sigma=runs.turbulence[rows], load=loads[rows]))
+        return bins
+
+    @cached_property
+    def _fits(self) -> list[Lines]:
+        return [speed.lines for speed in self._bins]
+
+    @cached_property
+    def _shape(self) -> Shape:
+        return choose_shape(self._bins) if self.distribution is None else fit_shape(self._bins, self.distribution)
 
     @cached_property
     def _mean_lines(self) -> Any:
@@ -135,34 +237,3 @@ class SimulatedResponse(FromRuns, DependentVariable):
 
     def _between(self, name: str, wind: Any) -> Any:
         return np.interp(wind, self.speeds, [getattr(fit, name) for fit in self._fits])
-
-
-def _fit(wind: Array, sigma: Array, load: Array) -> _Fit:
-    """Weighted least squares, with the weights from a line through the residuals' sizes."""
-    varies = bool(np.ptp(sigma) > 0.4 * sigma.mean()) and len(load) >= _ENOUGH_RUNS
-    lines = np.column_stack([np.ones(len(load)), sigma][: 1 + varies])
-    terms = np.column_stack([lines, wind - wind.mean()]) if wind.std() > 0.3 and len(load) >= _ENOUGH_RUNS else lines
-    std = np.ones(len(load))
-    for _ in range(4):
-        mean = np.linalg.lstsq(terms / std[:, None], load / std)[0]
-        residuals = load - terms @ mean
-        scatter = np.linalg.lstsq(lines / std[:, None], np.abs(residuals) / std)[0]
-        std = np.maximum(lines @ scatter, 0.2 * np.abs(residuals).mean())
-    factor = math.sqrt(np.sum((residuals / std) ** 2) / (len(load) - terms.shape[1]))
-    bend = 0.0
-    if varies:
-        square = sigma**2 / std
-        square -= terms / std[:, None] @ np.linalg.lstsq(terms / std[:, None], square)[0]
-        bend = square @ (residuals / std) / factor / max(np.linalg.norm(square), 1e-6 * np.linalg.norm(sigma**2 / std))
-    return _Fit(
-        wind=float(wind.mean()),
-        runs=len(load),
-        mean=float(mean[0]),
-        mean_slope=float(mean[1]) if varies else 0.0,
-        std=float(factor * scatter[0]),
-        std_slope=float(factor * scatter[1]) if varies else 0.0,
-        least_std=float(factor * std.min() / 2),
-        least_turbulence=float(sigma.min()),
-        most_turbulence=float(sigma.max()),
-        bend=float(bend),
-    )

@@ -121,7 +121,7 @@ class Event(UltimateCase):
 
     def given_variables(self) -> Mapping[str, RandomVariable | float]:
         """The problem's variables as `variables` takes them: F is one event's load, whatever the approach."""
-        return {**self.problem.variables, "F": self.effect}
+        return {**super().given_variables(), "F": self.effect}
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -142,7 +142,7 @@ class Event(UltimateCase):
 
     @property
     def assumptions(self) -> tuple[Assumption, ...]:
-        return (*getattr(super(), "assumptions", ()), *self._wind_assumptions(), *self._rate_assumptions())
+        return (*super().assumptions, *self._wind_assumptions(), *self._rate_assumptions())
 
     def details(self) -> dict[str, Any]:
         bins = {"bins": self._contributions} if self._contributions else {}

@@ -2,8 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, ClassVar, Literal
 
 import attrs
@@ -20,7 +19,7 @@ from windrel import (
     as_variables,
     number,
 )
-from windrel_iec.loaded import RESISTANCE_FACTOR
+from windrel_iec.case_assumptions import assumptions_of
 from windrel_iec.quantities import Default, Quantity, characteristic, is_conditional, scaled, value_of
 from windrel_iec.targets import IecTarget
 from windrel_iec.under_case import STEEL_FACTOR, UnderCase
@@ -33,7 +32,6 @@ _COMPONENT_DESIGN = """\
     design equation:  the margin is 0 under the load gamma_n · gamma_f · Fk, with X_R = 1 / gamma_m
 
 The strength is then its 5 % quantile. A weight takes gamma_g or gamma_g_favourable, whichever is worse."""
-_PAPER = "Nielsen, Toft and Violato 2023"
 _ROLES = {"z": "dimension", "R": "strength", "F": "variable load"}
 
 
@@ -204,82 +202,7 @@ class UltimateCase(windrel.DesignCase):
 
     @property
     def assumptions(self) -> tuple[Assumption, ...]:
-        found = [*self._assumed_variables(), *self._assumed_factors()]
-        if self.target_beta is None:
-            found += IecTarget(component_class=self.component_class).assumptions
-        return (*found, *(self._assumed_of_component() if self.limit_state else ()))
-
-    def _assumed_variables(self) -> Iterator[Assumption]:
-        own = type(self).load_uncertainties.__module__.startswith("windrel_iec")
-        stated = partial(Assumption, source=f"{_PAPER}, table 1" if own else f"the default of {self.registered_name}")
-        names = [
-            name for name in (*self.load_uncertainties(), *self.resistance_uncertainties()) if self.problem.named(name)
-        ]
-        if self.limit_state is not None:
-            parts = self._component.parts.values()
-            if any(RESISTANCE_FACTOR in part.inputs and RESISTANCE_FACTOR not in part.defaults for part in parts):
-                text = "A component without a model uncertainty of its own has that of steel, the case's delta."
-                yield stated(name=RESISTANCE_FACTOR, text=text, variables=(RESISTANCE_FACTOR,))
-        yield stated(name=", ".join(names), text="The model uncertainties are the case's own.", variables=tuple(names))
-        if (
-            self.load is None
-            and getattr(self, "response", None) is None
-            and isinstance(load := self.effect, RandomVariable)
-            and not load.depends_on
-        ):
-            yield stated(name="load", text=f"The year's largest load has a cov of {load.cov:.2g}.", variables=("F",))
-        if self.resistance is None and (self.limit_state is None or self.characteristic_resistance):
-            text = f"The strength is lognormal with the cov of {self.material}, {_STRENGTH_COV[self.material]:g}."
-            yield stated(name="resistance", text=text, variables=(self._strength_name,))
-
-    def _assumed_factors(self) -> Iterator[Assumption]:
-        names = [name for name in self._factors if isinstance(getattr(self, name), Default | None)]
-        factors = [f"{name} is {value:.4g}" for name, value in self.details().items() if name.endswith(tuple(names))]
-        if not names or self.utilisation() is None:
-            return
-        source = f"IEC 61400-1, after {_PAPER}"
-        if (
-            "gamma_m" in names
-            and self.limit_state
-            and any(part.material_factor for part in self._component.parts.values())
-        ):
-            source += "; a component's own gamma_m is that of its source"
-        stated = Assumption(name=", ".join(names), text=f"{'; '.join(factors)}.", source=source)
-        yield self._on_design(stated, "a tenth less on gamma_f", {"gamma_f": 0.9 * self._factors["gamma_f"]})
-
-    def _assumed_of_component(self) -> Iterator[Assumption]:
-        under = self._component
-        stated = partial(Assumption, source=f"the default of {self.registered_name}")
-        if (weights := under.weights()) and not (self.gamma_g or self.gamma_g_favourable):
-            factored = {"gamma_g": 1.1, "gamma_g_favourable": 0.9}
-            unfactored = stated(name="gamma_g", text=f"{', '.join(weights)} has no partial factor.")
-            yield self._on_design(unfactored, "1.1 where it harms and 0.9 where it helps", factored)
-        if loads := under.unfactored_loads():
-            text = f"{', '.join(loads)} has no partial factor, and none of the load's uncertainties."
-            yield stated(
-                name="other_loads", text=text, alternative="them", changes={"other_loads": (*self.other_loads, *loads)}
-            )
-        for label, part in under.parts.items():
-            if len(names := under.found_strengths.get(label, [])) == 1:
-                text = f"{names[0]} is the strength, and enters the design equation at its 5 % quantile."
-                yield stated(
-                    name="roles", text=text, effect="It sets the utilisation, and any size that follows from it."
-                )
-            if not under.takes_load(part):
-                text = f"The case's load does not act on {label}, whose own loads have no partial factor."
-                yield stated(name="limit_state", text=text, effect="Its β and utilisation are those of its own loads.")
-
-    def _on_design(self, stated: Assumption, alternative: str, changes: dict[str, Any]) -> Assumption:
-        """An assumption of the design equation, which moves β only if it sizes the section."""
-        if not self.dimensioned:
-            return attrs.evolve(stated, alternative=alternative, changes=changes)
-        utilisation = (
-            attrs.evolve(self, **changes).utilisation()
-            if "gamma_g" in changes and self.problem.limit_state.vectorized
-            else None
-        )
-        more = f" With {alternative}, that is {utilisation:.3g}." if utilisation else ""
-        return attrs.evolve(stated, effect=f"It does not move β, only the utilisation.{more}")
+        return assumptions_of(self, self._component if self.limit_state else None)
 
     @cached_property
     def effect(self) -> Quantity:

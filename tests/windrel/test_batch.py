@@ -230,6 +230,16 @@ def test_the_stored_form_is_as_documented(tmp_path):
         ((key, text),) = database.execute("SELECT * FROM kept").fetchall()
     value = json.loads(text)
     assert (key[:7], len(key)) == ("answer/", 71)
-    assert list(value) == ["passed", "conclusive", "warnings", "data", "summary", "rows", "tables", "verdicts"]
+    assert list(value) == [
+        "passed",
+        "conclusive",
+        "warnings",
+        "data",
+        "summary",
+        "rows",
+        "tables",
+        "verdicts",
+        "assumptions",
+    ]
     assert (value["passed"], value["data"]["beta"]) == (True, pytest.approx(2, abs=1e-6))
     assert list(value["tables"][0]) == ["title", "columns", "rows"]

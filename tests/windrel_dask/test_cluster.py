@@ -169,6 +169,9 @@ def test_a_killed_worker_costs_nothing(cluster, executor, tmp_path):
 def test_a_scheduler_that_stops_leaves_the_finished_results(cluster):
     with Dask(address=cluster.address).connect() as executor:
         context = Context(executor=executor)
+        list(
+            windrel.run_all(naps(8, 0.05), context)
+        )  # a worker's first task imports windrel, which may outlast the rest
         outcomes = windrel.run_all(naps(1, 0) + naps(30, 0.3), context)
         assert next(outcomes).answer.process != os.getpid()
         cluster.scheduler.kill()  # so this is the last test that uses the cluster

@@ -1,7 +1,7 @@
 """Fatigue in normal operation."""
 
 import math
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, Literal
 
 import attrs
@@ -23,6 +23,7 @@ from windrel import (
     as_declared,
     number,
 )
+from windrel_fatigue.sn.case_assumptions import of_design, of_model
 from windrel_fatigue.sn.curves import BilinearCurve, SnCurve
 from windrel_fatigue.sn.mean_stress import Goodman
 from windrel_fatigue.sn.miner import Miner
@@ -33,7 +34,6 @@ from windrel_fatigue.sn.turbulent import TurbulentStress
 from windrel_iec import IecTarget
 
 _PAPER_CURVE = BilinearCurve(strength=71, measure="range", unit="MPa", level="mean")
-_COV_LOAD = 0.2
 _GAMMA_M = 1.25
 _GAMMA_N = {1: 0.9, 2: 1.0, 3: 1.2}
 
@@ -61,7 +61,7 @@ class Dlc12(DesignCase):
     curve: SnCurve = attrs.field(default=_PAPER_CURVE, converter=as_declared)
     stress: StressRanges = attrs.field(factory=TurbulentStress, converter=as_declared)
     mean_stress: Goodman | None = attrs.field(default=None, converter=as_declared)
-    cov_load: float = attrs.field(default=_COV_LOAD, validator=number(at_least=0, at_most=1))
+    cov_load: float = attrs.field(default=0.2, validator=number(at_least=0, at_most=1))
     moving_knee: bool | None = None
     z: float | None = attrs.field(default=None, validator=number(above=0))
     section: LimitState | None = attrs.field(default=None, converter=as_section)
@@ -137,46 +137,8 @@ class Dlc12(DesignCase):
 
     @property
     def assumptions(self) -> tuple[Assumption, ...]:
-        stated = partial(Assumption, source="Nielsen and Sørensen 2020, section 3.1")
-        found = [stated(name="Delta", text="Miner's sum at failure is normal (1, 0.3).", variables=("Delta",))]
-        if self.cov_load == 0:
-            none = stated(name="X_load", text="The load has no uncertainty.", source="cov_load = 0")
-            found.append(attrs.evolve(none, alternative="a cov of 0.1", changes={"cov_load": 0.1}))
-        elif self.cov_load == _COV_LOAD:
-            found.append(stated(name="cov_load", text=f"X_load has a cov of {_COV_LOAD}.", variables=("X_load",)))
-        if self.curve is _PAPER_CURVE:
-            found.append(
-                stated(name="curve", text="The S-N curve is bilinear, with a mean of 71 MPa.", variables=("log_K",))
-            )
-        if (
-            self.moving_knee is None
-            and not self.miner.moving_knee
-            and self.mean_stress is None
-            and self.curve.branches()[1:]
-        ):
-            knee = stated(name="moving_knee", text="X_load moves no cycle across the knee.")
-            found.append(attrs.evolve(knee, alternative="a moving knee", changes={"moving_knee": True}))
-        if self.section is None and (thickness := getattr(self.curve, "thickness", None)):
-            text = f"The size effect is that of a wall of {thickness:g} mm, whatever z is."
-            found.append(
-                stated(
-                    name="section", text=text, source="the curve's thickness", effect="In a thicker wall, β is lower."
-                )
-            )
-        if self.target_beta is None:
-            found += IecTarget(component_class=self.component_class).assumptions
-        return (*found, *self._assumed_factors())
-
-    def _assumed_factors(self) -> list[Assumption]:
-        names = [name for name in ("gamma_m", "gamma_n") if getattr(self, name) is None]
-        text = "; ".join(f"{name} is {self._factors[name]}" for name in names)
-        stated = Assumption(name=", ".join(names), text=f"{text}.", source="IEC 61400-1, edition 4; unconfirmed")
-        if self._is_given or self.design_beta is not None:
-            stated = attrs.evolve(stated, effect="It does not move β, only the utilisation.")
-        else:
-            changes = {"gamma_m": 0.9 * self._factors["gamma_m"]}
-            stated = attrs.evolve(stated, alternative="a tenth less on gamma_m", changes=changes)
-        return [stated] if names else []
+        is_sized = not self._is_given and self.design_beta is None
+        return (*of_model(self), *of_design(self, self._factors, is_sized=is_sized))
 
     @property
     def _is_given(self) -> bool:

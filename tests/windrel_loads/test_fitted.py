@@ -165,7 +165,7 @@ def test_censored_samples_of_the_right_family_are_seldom_rejected():
 @pytest.mark.parametrize(
     ("fields", "message"),
     [
-        ({"values": X[:10]}, "only 10 value"),
+        ({"values": X[:20], "distribution": "gev"}, "only 20 value"),
         ({"values": X[:10], "statistical_uncertainty": False}, "left out"),
         ({"values": X[:5], "method": "bayes"}, "cannot show whether"),
         ({"values": np.r_[X, X + 40]}, "fits poorly"),
@@ -228,9 +228,10 @@ def test_a_study_fits_a_table(shared_data, write_study, run_cli):
     fixed, carried, updated = json.loads(run_cli("run", study, "--json").stdout)["results"]
     law = stats.gumbel_r(*stats.gumbel_r.fit(np.loadtxt(file, skiprows=1)))
     assert fixed["beta"] == pytest.approx(special.ndtri(law.cdf(42)), abs=1e-4)
-    assert updated["beta"] < carried["beta"] < fixed["beta"] - 0.1
+    assert carried["beta"] == pytest.approx(updated["beta"], abs=1e-3)
+    assert carried["beta"] < fixed["beta"] - 0.1
     assert carried["variables"]["V"]["count"] == 21
-    assert "only 21" in carried["warnings"][0]
+    assert "only 21" in fixed["warnings"][0]
 
 
 def test_run_outs_are_read_from_a_table(shared_data):

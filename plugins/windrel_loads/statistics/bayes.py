@@ -9,10 +9,8 @@ import windrel
 from windrel import InputError, RandomVariable
 from windrel_loads.statistics.estimation import estimate_parameters
 from windrel_loads.statistics.likelihood import Likelihood
-from windrel_loads.statistics.posterior import Asymptotic, integrate
+from windrel_loads.statistics.posterior import integrate
 from windrel_loads.statistics.uncertain import Uncertain
-
-_NORMAL_FROM = 500  # uncensored values, above which the posterior is taken as normal about its mode
 
 
 def update(sample: Likelihood, prior: Mapping[str, RandomVariable | float]) -> Uncertain:
@@ -27,10 +25,7 @@ def update(sample: Likelihood, prior: Mapping[str, RandomVariable | float]) -> U
     if len(observed) < needed or (needed > 1 and not np.ptp(observed)):
         wanted = f"three uncensored values that are not all the same, or a prior for {spread}"
         raise InputError(f"the update needs {wanted if needed > 1 else 'an uncensored value, or a full prior'}.")
-    if len(observed) <= _NORMAL_FROM:
-        return Uncertain(likelihood=sample, coordinates=integrate(sample))
-    mode = sample.mode(np.zeros(len(sample.free)))
-    return Uncertain(likelihood=sample, coordinates=Asymptotic(centre=mode, covariance=sample.covariance(mode)))
+    return Uncertain(likelihood=sample, coordinates=integrate(sample))
 
 
 def _check_prior(sample: Likelihood) -> None:

@@ -146,7 +146,7 @@ def _gev_mle(x: Array) -> Parameters:
         return cost, (least + unit * np.expm1(c * m) / c, unit * s * np.exp(c * m), c * s)
 
     grid = np.sinh(np.linspace(-3.1, 3.2, 18))
-    return profile(_minimum(lambda t: profile(t)[0], grid, len(x), inside=True))[1]
+    return profile(least_cost(lambda t: profile(t)[0], grid, len(x), inside=True))[1]
 
 
 def _mirrored(loc: Array, scale: Array, shape: Array) -> Parameters:
@@ -209,11 +209,11 @@ def _tail(x: Array, distribution: str, used: int) -> Parameters:
             intercept, slope, _ = _line(np.log(hazard), np.log(x))
             return np.exp(intercept), 1 / slope
         case "weibull3":
-            power = _minimum(lambda a: _line(hazard**a, x)[2], np.geomspace(0.02, 4, 12), len(x))
+            power = least_cost(lambda a: _line(hazard**a, x)[2], np.geomspace(0.02, 4, 12), len(x))
             return *_line(hazard**power, x)[:2], 1 / power
         case "gev":
             y = -np.log(-np.log(p))
-            shape = _minimum(lambda a: _line(y * scipy.special.exprel(a * y), x)[2], np.linspace(-1, 1, 12), len(x))
+            shape = least_cost(lambda a: _line(y * scipy.special.exprel(a * y), x)[2], np.linspace(-1, 1, 12), len(x))
             return *_line(y * scipy.special.exprel(shape * y), x)[:2], shape
     return (_mean(x * hazard) / _mean(hazard**2),)
 
@@ -225,7 +225,7 @@ def _line(y: Array, x: Array) -> Parameters:
     return _mean(x) - slope * _mean(y), slope, _mean((dx - slope * dy) ** 2)
 
 
-def _minimum(cost: Callable[[Array], Array], grid: Array, rows: int, *, inside: bool = False) -> Array:
+def least_cost(cost: Callable[[Array], Array], grid: Array, rows: int, *, inside: bool = False) -> Array:
     """Where each row's cost is least: the best grid point, refined by golden section.
 
     With `inside`, only a local minimum away from the ends counts, and a row that has none gives NaN.

@@ -8,13 +8,15 @@ import attrs
 import numpy as np
 
 import windrel
-from windrel import Array, Figure, InputError, RandomVariable, Table, as_declared
+from windrel import Array, Assumption, Figure, InputError, RandomVariable, Table, as_declared
 from windrel_loads.statistics import goodness
 from windrel_loads.statistics.bayes import update
 from windrel_loads.statistics.estimation import POSITIVE, estimate_parameters, tail_count, variable
 from windrel_loads.statistics.likelihood import Likelihood
-from windrel_loads.statistics.posterior import Asymptotic
+from windrel_loads.statistics.pivot import pivot
+from windrel_loads.statistics.posterior import integrate
 from windrel_loads.statistics.sample import FromSample, as_source
+from windrel_loads.statistics.shape_posterior import PRIOR_STD, integrate_shape
 from windrel_loads.statistics.uncertain import Uncertain
 
 _ASYMPTOTIC_FROM = 25  # values; Sørensen, Probabilistic design of wind turbines, gives 25 to 30
@@ -71,7 +73,8 @@ class Fitted(FromSample, Estimated):
             raise InputError('is used only with method = "bayes".', "prior")
         if self.method != "tail" and self.tail != attrs.fields(Fitted).tail.default:
             raise InputError('is used only with method = "tail".', "tail")
-        self.best_fit  # noqa: B018 - fitting checks the data
+        self.covariance  # noqa: B018 - fitting checks the data
+        self.best_fit  # noqa: B018
 
     @cached_property
     def _data(self) -> tuple[list[Array], tuple[str, ...]]:
@@ -95,25 +98,36 @@ class Fitted(FromSample, Estimated):
         return np.asarray(self._sample.left | self._sample.right)
 
     @cached_property
-    def _uncertain(self) -> Uncertain:
-        sample = self._sample
-        if self.method == "bayes":
-            return update(sample, self.prior)
-        sample = attrs.evolve(sample, origin=self._estimate)
-        centre = np.zeros(len(sample.free))
-        if self._censored.any():
-            if (found := len(np.unique(sample.x[~self._censored]))) < len(centre):
-                message = f"a {self.distribution} fit needs {len(centre)} different uncensored values, not {found}."
-                raise InputError(message)
-            sample = attrs.evolve(sample, origin=sample.parameters(sample.mode(centre)))
+    def _fitted(self) -> Likelihood:
+        """The sample, with the estimate as the origin of the coordinates."""
+        sample = attrs.evolve(self._sample, origin=self._estimate)
+        if not self._censored.any():
+            return sample
+        needed = len(sample.free)
+        if (found := len(np.unique(sample.x[~self._censored]))) < needed:
+            raise InputError(f"a {self.distribution} fit needs {needed} different uncensored values, not {found}.")
+        return attrs.evolve(sample, origin=sample.parameters(sample.mode(np.zeros(needed))))
+
+    @cached_property
+    def _scatter(self) -> Array:
+        """The covariance of the estimate's coordinates."""
         if self.method == "mle":
-            covariance = sample.covariance(centre)
-        else:
-            refits, _, size = self._resamples
-            if len(refits) < goodness.RESAMPLES / 10:
-                raise InputError("hardly any resample can be fitted. Try another distribution or method.")
-            covariance = np.atleast_2d(np.cov(sample.coordinates(refits).T)) * size / len(sample.x)
-        return Uncertain(likelihood=sample, coordinates=Asymptotic(centre=centre, covariance=covariance))
+            return self._fitted.covariance(np.zeros(len(self._fitted.free)))
+        refits, _, size = self._resamples
+        if len(refits) < goodness.RESAMPLES / 10:
+            raise InputError("hardly any resample can be fitted. Try another distribution or method.")
+        return np.atleast_2d(np.cov(self._fitted.coordinates(refits).T) * size / len(self._sample.x))
+
+    @cached_property
+    def _uncertain(self) -> Uncertain:
+        if self.method == "bayes":
+            return update(self._sample, self.prior)
+        sample = self._fitted
+        if self.method != "mle":
+            return Uncertain(likelihood=sample, coordinates=pivot(sample, self.method, self.tail))
+        if len(sample.free) == 3:
+            return Uncertain(likelihood=sample, coordinates=integrate_shape(sample, self._scatter))
+        return Uncertain(likelihood=sample, coordinates=integrate(sample))
 
     @cached_property
     def _estimate(self) -> Array:
@@ -137,13 +151,19 @@ class Fitted(FromSample, Estimated):
     @property
     def parameters(self) -> dict[str, float]:
         """The estimates; for "bayes", the posterior medians."""
-        found = self._uncertain.parameters(np.zeros(len(self._uncertain.likelihood.free)))
+        if self.method == "bayes":
+            found = self._uncertain.parameters(np.zeros(len(self._uncertain.likelihood.free)))
+        else:
+            found = self._fitted.origin
         return dict(zip(self._sample.names, found.tolist(), strict=True))
 
     @property
     def covariance(self) -> Array:
         """The covariance matrix of `parameters`, in their order."""
-        return self._uncertain.covariance
+        if self.method == "bayes":
+            return self._uncertain.likelihood.linearised(self._uncertain.coordinates)
+        root = np.linalg.cholesky(self._scatter)
+        return self._fitted.linearised(lambda z: z @ root.T)
 
     @cached_property
     def best_fit(self) -> RandomVariable:
@@ -180,14 +200,49 @@ class Fitted(FromSample, Estimated):
     def warnings(self) -> tuple[str, ...]:
         return (*self._data[1], *self._warnings_on_size(), *self._warnings_on_fit())
 
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        if not self.statistical_uncertainty:
+            return (
+                Assumption(
+                    name="statistical_uncertainty",
+                    text=f"The parameters that were fitted to {self._used} values are taken as exact.",
+                    source="statistical_uncertainty = false",
+                    changes={"statistical_uncertainty": True},
+                    alternative="the uncertainty of the parameters",
+                    warning=self._left_out if self._used < _ASYMPTOTIC_FROM else "",
+                ),
+            )
+        if len(self.parameters) < 3:
+            return ()
+        text = "The error of the fitted shape is normal, as it is in a large sample."
+        if self.method == "mle":
+            text = f"Before the data, the GEV shape is normal with mean 0 and std {PRIOR_STD:g}, and above −1."
+            text += " The Weibull shape is −1 over it." if self.distribution == "weibull3" else ""
+        best, predictive = (variable.ppf([0.001, 0.999]) for variable in (self.best_fit, self))
+        effect = (
+            f"The uncertainty moves the 0.1 % quantile from {best[0]:.4g} to {predictive[0]:.4g}, and the 99.9 % "
+            f"quantile from {best[1]:.4g} to {predictive[1]:.4g}. With three parameters that is approximate: in "
+            "trials with 30 values, a claimed β of 3.1 was up to 0.4 too high."
+        )
+        return (Assumption(name="distribution", text=text, source="windrel's own choice", effect=effect),)
+
+    @property
+    def _few(self) -> str:
+        return f"the fit rests on only {self._used} {'uncensored ' * bool(self._censored.any())}value(s)"
+
+    @property
+    def _left_out(self) -> str:
+        return f"{self._few}, and statistical uncertainty is left out, so the reliability is overstated."
+
     def _warnings_on_size(self) -> list[str]:
-        found, few = [], f"the fit rests on only {self._used} {'uncensored ' * bool(self._censored.any())}value(s)"
+        found = []
         if self._used < _ASYMPTOTIC_FROM and not self.statistical_uncertainty:
-            found.append(f"{few}, and statistical uncertainty is left out, so the reliability is overstated.")
-        elif self._used < _ASYMPTOTIC_FROM and self.method != "bayes":
-            advice = "Use fewer parameters or more values" if len(self.parameters) > 2 else 'Use method = "bayes"'
-            advice = "Use a larger `tail` or more values" if self.method == "tail" else advice
-            found.append(f"{few}; below {_ASYMPTOTIC_FROM}, the statistical uncertainty is approximate. {advice}.")
+            found.append(self._left_out)
+        elif self._used < _ASYMPTOTIC_FROM and len(self.parameters) > 2:
+            advice = "Use a larger `tail`" if self.method == "tail" else "Use fewer parameters"
+            approximate = f"below {_ASYMPTOTIC_FROM}, the statistical uncertainty is approximate"
+            found.append(f"{self._few}; {approximate}. {advice} or more values.")
         if self.goodness_of_fit is None:
             found.append(f"these values cannot show whether the distribution is {self.distribution}.")
         if self.method in ("moments", "tail") and (lost := 1 - len(self._resamples[0]) / goodness.RESAMPLES) > 0.05:

@@ -28,7 +28,7 @@ def resample(distribution: str, parameters: Array, n: int, method: str, tail: fl
     Large samples are stood in for by smaller ones, as neither A² nor n times the covariance then depends on n.
     """
     share = tail if method == "tail" else None
-    size = min(n, math.ceil(250 / share) if share else 500)
+    size = resample_size(n, method, tail)
     rng, fit = np.random.default_rng(0), variable(distribution, parameters)
     refits, statistics = [], []
     for rows in np.array_split(np.arange(RESAMPLES), min(RESAMPLES, math.ceil(RESAMPLES * size / 1e6))):
@@ -38,6 +38,11 @@ def resample(distribution: str, parameters: Array, n: int, method: str, tail: fl
         refits.append(found[fitted, 0])
         statistics.append(anderson_darling(variable(distribution, found), x, share)[fitted])
     return np.concatenate(refits), np.concatenate(statistics), size
+
+
+def resample_size(n: int, method: str, tail: float) -> int:
+    """The size of the resamples that stand for a sample of n values."""
+    return min(n, math.ceil(250 / tail) if method == "tail" else 500)
 
 
 def completed(sample: Likelihood, fit: RandomVariable) -> Array:

@@ -1,6 +1,6 @@
 """The likelihood of a sample, in coordinates that have no bounds and no units."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
@@ -8,7 +8,8 @@ import numpy as np
 import scipy
 
 from windrel import Array, InputError, RandomVariable
-from windrel_loads.statistics.estimation import FAMILIES
+from windrel_loads.statistics.condensing import condense
+from windrel_loads.statistics.estimation import FAMILIES, POSITIVE
 
 _POSITIVE = ("std", "log_std", "scale", "shape")
 
@@ -16,6 +17,8 @@ _POSITIVE = ("std", "log_std", "scale", "shape")
 @attrs.frozen(kw_only=True, eq=False)
 class Likelihood:
     """Independent values `x`. Where `left` is set the true value is at most x, and where `right` is, above x.
+
+    Each value counts as many times as `weights` says, or else once.
 
     The coordinates w lie along the last axis, one for each of `free`. That of a parameter with a prior is its normal
     score in the prior. The others are 0 at `origin`, and a flat density in them is the non-informative prior.
@@ -27,6 +30,16 @@ class Likelihood:
     right: Array
     origin: Array
     prior: Mapping[str, RandomVariable | float] = attrs.field(factory=dict)
+    weights: Array | None = None
+
+    def condensed(self) -> "Likelihood":
+        """Nearly the same likelihood from few values, so that quadrature costs no more for a large sample."""
+        logarithmic = self.distribution in POSITIVE
+        y = np.log(self.x) if logarithmic else self.x
+        parts = [condense(np.sort(y[chosen])) for chosen in (~(self.left | self.right), self.left, self.right)]
+        kind = np.repeat([0, 1, 2], [len(values) for values, _ in parts])
+        y, weights = np.concatenate(parts, axis=1)
+        return attrs.evolve(self, x=np.exp(y) if logarithmic else y, left=kind == 1, right=kind == 2, weights=weights)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -91,9 +104,17 @@ class Likelihood:
         with np.errstate(all="ignore"):
             for side, chosen in ((0, ~(self.left | self.right)), (-1, self.left), (1, self.right)):
                 x = self.x[chosen]
+                weights = np.ones(len(x)) if self.weights is None else self.weights[chosen]
                 for i in range(0, len(x), block):
-                    total = total + _log_terms(self.distribution, x[i : i + block], parameters, side).sum(axis=-1)
+                    terms = _log_terms(self.distribution, x[i : i + block], parameters, side)
+                    total = total + np.einsum("...i,i", terms, weights[i : i + block])
         return np.where(np.isfinite(total), total, -np.inf)
+
+    def linearised(self, coordinates: Callable[[Array], Array]) -> Array:
+        """The covariance of the parameters, where `coordinates` maps standard normal scores to w, linearised at 0."""
+        steps = 1e-3 * np.eye(len(self.free))
+        slopes = (self.parameters(coordinates(steps)) - self.parameters(coordinates(-steps))) / 2e-3
+        return np.asarray(slopes.T @ slopes)
 
     def mode(self, start: Array) -> Array:
         """The local maximum of `log_density` that is reached from `start`."""

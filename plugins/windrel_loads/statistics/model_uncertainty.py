@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 import windrel
-from windrel import Array, Figure, InputError, RandomVariable, Table
+from windrel import Array, Assumption, Figure, InputError, RandomVariable, Table
 from windrel_loads.statistics.fitted import Estimated, Fitted
 from windrel_loads.statistics.sample import FromColumns, as_source
 
@@ -71,6 +71,21 @@ class ModelUncertainty(FromColumns, Estimated):
             change = math.expm1(trend.slope * np.ptp(size))
             found += [f"the bias changes by {change:+.0%} over the predicted range, so one factor does not suit all."]
         return tuple(found)
+
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        normal = windrel.Normal(mean=self.bias, cov=self.cov).ppf([0.001, 0.999])
+        own = self.best_fit.ppf([0.001, 0.999])
+        lognormal = Assumption(
+            name="distribution",
+            text="The ratio of tested to predicted values is lognormal. A fitted variable takes other distributions.",
+            source="the definition of model-uncertainty",
+            effect=(
+                f"A normal distribution would move the best fit's 0.1 % quantile from {own[0]:.3g} to {normal[0]:.3g}, "
+                f"and its 99.9 % quantile from {own[1]:.3g} to {normal[1]:.3g}."
+            ),
+        )
+        return (*self._fit.assumptions, lognormal)
 
     def details(self) -> dict[str, Any]:
         tested, predicted = self._data[0]

@@ -16,17 +16,6 @@ _DROP = 62  # of the log-density, at which a range ends; that of a normal densit
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Asymptotic:
-    """Jointly normal coordinates."""
-
-    centre: Array
-    covariance: Array
-
-    def __call__(self, z: Array) -> Array:
-        return np.asarray(self.centre + z @ np.linalg.cholesky(self.covariance).T)
-
-
-@attrs.frozen(kw_only=True, eq=False)
 class Posterior:
     """One or two coordinates at fixed scores: the first by itself, and the second given the first (Rosenblatt)."""
 
@@ -46,6 +35,7 @@ class Posterior:
 
 def integrate(likelihood: Likelihood) -> Posterior:
     """The posterior distribution of one or two parameters, by quadrature."""
+    likelihood = likelihood.condensed()
     if len(likelihood.free) == 1:
         return Posterior(first=_quantiles(lambda w: likelihood.log_density(w[..., None]), 1, 2049)[0])
 
@@ -79,16 +69,22 @@ def _tabulated(log_density: Callable[[Array], Array], rows: int, points: int) ->
 
 
 def _quantiles(log_density: Callable[[Array], Array], rows: int, points: int) -> Array:
-    """Each row's values at _SCORES. The density is taken as exponential between grid points, which suits tails."""
+    """Each row's values at _SCORES."""
     found = []
     for w, values in zip(*_tabulated(log_density, rows, points), strict=True):
         if not np.isfinite(peak := values.max()) or max(values[0], values[-1]) > peak - _DROP / 2:
             advice = "Check the prior's units, or give more values or a prior for each parameter."
             raise InputError(f"the values and the prior give no proper posterior distribution. {advice}")
-        values = np.maximum(values - peak, -300)
-        mass = np.exp(values[:-1]) * scipy.special.exprel(np.diff(values))
-        below, above = np.cumsum(mass)[:-1] / mass.sum(), np.cumsum(mass[::-1])[-2::-1] / mass.sum()
-        z = np.where(below < above, 1, -1) * scipy.special.ndtri(np.minimum(below, above))
-        z, kept = np.unique(z, return_index=True)
+        z, kept = np.unique(scores_of(w, values), return_index=True)
         found.append(scipy.interpolate.PchipInterpolator(z, w[1:-1][kept])(_SCORES.clip(z[0], z[-1])))
     return np.array(found)
+
+
+def scores_of(grid: Array, log_density: Array) -> Array:
+    """The normal scores of the inner grid points. The density is taken as exponential between them, to suit tails."""
+    values = np.maximum(log_density - log_density.max(axis=-1, keepdims=True), -300)
+    mass = np.exp(values[..., :-1]) * scipy.special.exprel(np.diff(values)) * np.diff(grid)
+    mass /= mass.sum(axis=-1, keepdims=True)
+    below = np.cumsum(mass, axis=-1)[..., :-1]
+    above = np.cumsum(mass[..., ::-1], axis=-1)[..., -2::-1]
+    return np.asarray(np.where(below < above, 1, -1) * scipy.special.ndtri(np.minimum(below, above)))

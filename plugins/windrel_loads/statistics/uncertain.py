@@ -35,13 +35,6 @@ class Uncertain(RandomVariable):
             parameters[..., 0] = parameters[..., 0].clip(-699, 699)
         return variable(self.likelihood.distribution, parameters)
 
-    @property
-    def covariance(self) -> Array:
-        """That of θ, linearised at z = 0."""
-        steps = 1e-3 * np.eye(len(self.likelihood.free))
-        slopes = (self.parameters(steps) - self.parameters(-steps)) / 2e-3
-        return np.asarray(slopes.T @ slopes)
-
     def expand(self, name: str) -> Mapping[str, RandomVariable]:
         scores = {f"{name}.u_{parameter}": windrel.Normal(mean=0, std=1) for parameter in self.likelihood.free}
         return {**scores, name: _GivenScores(whole=self, scores=tuple(scores))}

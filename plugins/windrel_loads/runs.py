@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ class Runs(NamedTuple):
     """For each run: its mean wind speed, its turbulence, its length in seconds, and its extremes.
 
     A run has one extreme, or its peaks where a threshold was given. `turbulence` is NaN where it is not known.
+    With peaks, `thresholds` are the loads at which each run's were cut off, and `means` the runs' mean loads.
     """
 
     wind: Array
@@ -26,6 +28,8 @@ class Runs(NamedTuple):
     extremes: list[Array]
     unit: str
     warnings: tuple[str, ...]
+    thresholds: Array | None = None
+    means: Array | None = None
 
     @property
     def largest(self) -> Array:
@@ -91,21 +95,37 @@ class FromRuns(FromTable):
         )
 
     def _from_files(self, sides: list[tuple[str, float]], threshold: float | None) -> Runs:
-        rows, extremes, warnings, units = [], [], list[str](), set()
         with within("files"):
-            for file in find_files(self.files):
-                series = read_series(file).after(self.skip)
-                wind = _finite(series, self.wind, file) if self.wind else np.full(1, np.nan)
-                load = np.max([factor * _finite(series, name, file) for name, factor in sides], axis=0)
-                rows.append((wind.mean(), wind.std(), series.duration))
-                extremes.append(load.max(keepdims=True) if threshold is None else peaks(load, threshold))
-                warnings += series.warnings
-                units.add(series.unit(sides[0][0]))
-            if len({"".join(filter(str.isalnum, unit)) for unit in units}) > 1:
-                raise InputError(f"give '{sides[0][0]}' in different units: {', '.join(sorted(units))}.")
-        wind, turbulence, durations = np.array(rows).T
-        unit = min(units) if self.scale == 1 else ""
-        return Runs(wind, turbulence, durations, extremes, unit, tuple(dict.fromkeys(warnings)))
+            stats = [(file.resolve(), file.stat()) for file in source_files(self.files)]
+            stamps = tuple((file, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns) for file, stat in stats)
+            runs = _read_files(tuple(find_files(self.files)), self.skip, self.wind, tuple(sides), threshold, stamps)
+        return runs if self.scale == 1 else runs._replace(unit="")
+
+
+@lru_cache(maxsize=16)
+def _read_files(
+    files: tuple[Path, ...],
+    skip: float,
+    wind_channel: str | None,
+    sides: tuple[tuple[str, float], ...],
+    threshold: float | None,
+    stamps: object,
+) -> Runs:
+    """Cached, so that a copy of a variable reads nothing again. `stamps` change when a file does."""
+    rows, extremes, warnings, units = [], [], list[str](), set()
+    for file in files:
+        series = read_series(file).after(skip)
+        wind = _finite(series, wind_channel, file) if wind_channel else np.full(1, np.nan)
+        load = np.max([factor * _finite(series, name, file) for name, factor in sides], axis=0)
+        rows.append((wind.mean(), wind.std(), series.duration, load.mean(), load.std()))
+        extremes.append(load.max(keepdims=True) if threshold is None else peaks(load, threshold))
+        warnings += series.warnings
+        units.add(series.unit(sides[0][0]))
+    if len({"".join(filter(str.isalnum, unit)) for unit in units}) > 1:
+        raise InputError(f"give '{sides[0][0]}' in different units: {', '.join(sorted(units))}.")
+    wind, turbulence, durations, means, stds = np.array(rows).T
+    runs = Runs(wind, turbulence, durations, extremes, min(units), tuple(dict.fromkeys(warnings)))
+    return runs if threshold is None else runs._replace(thresholds=means + threshold * stds, means=means)
 
 
 def _finite(series: TimeSeries, name: str, file: Path) -> Array:

@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 from windrel_loads import Extrapolated
 
@@ -37,14 +37,27 @@ def trial(file, runs, seed, **fields):
     )
 
 
+def true_probabilities(file, runs, seed, **fields):
+    """How often a year really exceeds the load that claims 0.001, without and with statistical uncertainty."""
+    write_maxima(file, runs, seed)
+    load = Extrapolated(table=file, wind="wind", maximum="load", mean_wind=10, statistical_uncertainty=True, **fields)
+    claimed = np.array([[load.isf(0.001)], [load.expand("F")["F"].isf(0.001)]])
+    return -np.expm1(52596 * np.log1p(-stats.gumbel_r(LOC, SCALE).sf(claimed) @ WEIGHTS))
+
+
 if __name__ == "__main__":
-    print("| Order | Runs a bin | Median error | Interval holds | Interval too low | Warned |\n" + "|---" * 6 + "|")
+    columns = "Order | Runs a bin | Median error | Interval holds | Interval too low | Warned | True β, without | with"
+    print(f"| {columns} |\n" + "|---" * 8 + "|")
     with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "maxima.csv")
         for order in ("fit-first", "aggregate-first"):
             for runs in (6, 15, 50, 200):
-                trials = np.array([trial(Path(folder, "maxima.csv"), runs, seed, order=order) for seed in range(200)])
+                trials = np.array([trial(file, runs, seed, order=order, resamples=200) for seed in range(100)])
                 held, low, warned = trials[:, 1:].mean(axis=0)
+                found = [true_probabilities(file, runs, seed, order=order, resamples=200) for seed in range(100)]
+                without, carried = -special.ndtri(np.mean(found, axis=0))
                 print(
-                    f"| {order} | {runs} | {np.median(trials[:, 0]):+.1%} | {held:.1%} | {low:.1%} | {warned:.0%} |",
+                    f"| {order} | {runs} | {np.median(trials[:, 0]):+.1%} | {held:.0%} | {low:.0%} | {warned:.0%} "
+                    f"| {without:.1f} | {carried:.1f} |",
                     flush=True,
                 )

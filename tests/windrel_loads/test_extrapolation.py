@@ -145,3 +145,62 @@ def test_six_seeds_cannot_carry_the_iea_15_mw_tower(shared_data, run_cli, write_
     assert len(result["variables"]["F"]["governing_bins"]) == 2
     assert "2.4 times the largest" in result["warnings"][0]
     assert "would help most" in result["warnings"][0]
+
+
+def test_maxima_of_another_family_are_a_poor_fit(table):
+    maxima = stats.uniform(50, 10).ppf((np.arange(200) + 0.5) / 200)
+    table.write_text("wind,load\n" + "".join(f"10,{x}\n" for x in maxima))
+    assert "gumbel distribution fits the extremes at 0-100 m/s poorly" in extrapolated(table, bins=[0, 100]).warnings[0]
+
+
+@pytest.fixture
+def normal_maxima(table):
+    """The load from 20 normal maxima, and its annual distribution for draws from the exact posterior."""
+    x = np.random.default_rng(0).normal(50, 3, 20)
+    table.write_text("wind,load\n" + "".join(f"10,{value}\n" for value in x))
+    rng = np.random.default_rng(1)
+    std = x.std(ddof=1) * np.sqrt(19 / rng.chisquare(19, 400_000))
+    law = stats.norm(rng.normal(x.mean(), std / np.sqrt(20)), std)
+    load = extrapolated(table, bins=[0, 100], distribution="normal", statistical_uncertainty=True, resamples=5000)
+    return load, lambda level: np.exp(52596 * law.logcdf(level))
+
+
+@pytest.mark.parametrize("solver", ["auto", "sorm", "monte-carlo", "subset-simulation"])
+def test_statistical_uncertainty_gives_the_exact_predictive_beta(normal_maxima, solver):
+    load, below = normal_maxima
+    result = windrel.solve("72 - F", {"F": load}, solver=solver)
+    assert result.beta == pytest.approx(stats.norm.ppf(below(72).mean()), abs=0.1)
+
+
+def test_the_error_of_the_fit_is_drawn_once_for_the_life(normal_maxima):
+    load, below = normal_maxima
+    joint = windrel.Problem(limit_state="70 - F", variables={"F": load}, annual="F").joint
+    assert (joint.names, joint.annual) == (("F.u_fit", "F"), ("F",))
+    survives = joint.random["F"].given({"F.u_fit": stats.norm.ppf((np.arange(5000) + 0.5) / 5000)}).cdf(70)
+    assert 1 - np.mean(survives**25) == pytest.approx(1 - np.mean(below(70) ** 25), rel=0.15)
+
+
+@pytest.mark.parametrize("time_model", ["exact", "independent", "correlated-bernoulli"])
+def test_statistical_uncertainty_lowers_beta_and_keeps_the_design(table, run_cli, write_study, time_model):
+    write_maxima(table, 50, seed=1)
+    check = f"""
+        [[check]]
+        years = 20
+        time_model = "{time_model}"
+        case.type = "dlc1.1"
+        case.load = {{ type = "extrapolated", table = '{table}', wind = "wind", maximum = "load", mean_wind = 10 %s }}
+    """
+    study = write_study(check % "" + check % ", statistical_uncertainty = true")
+    fixed, carried = json.loads(run_cli("run", study, "--json").stdout)["results"]
+    assert carried["characteristic_load"] == fixed["characteristic_load"]
+    assert carried["beta"] < fixed["beta"] - 0.02
+
+
+def test_only_what_the_user_left_out_is_assumed(table):
+    write_maxima(table, 20, seed=4)
+    load = extrapolated(table)
+    uncertainty, distribution, duration = load.assumptions
+    assert (uncertainty.changes, duration.name) == ({"statistical_uncertainty": True}, "duration")
+    change = extrapolated(table, distribution="lognormal").load_50 / load.load_50 - 1
+    assert f"{change:+.1%} with lognormal" in distribution.effect
+    assert extrapolated(table, distribution="gumbel", duration=600, statistical_uncertainty=True).assumptions == ()

@@ -14,19 +14,18 @@ PERIODS_A_YEAR = 365.25 * 24 * 3600 / PERIOD
 
 
 class Term(NamedTuple):
-    """A share `weight` of all periods, each with `per_period` extremes that follow `law` shifted by `shift`.
+    """A share `weight` of all periods, each with `per_period` extremes that follow `law`.
 
     For a bootstrap, the law's parameters are columns with one row a resample.
     """
 
     weight: float
-    per_period: float
+    per_period: float | Array
     law: RandomVariable
-    shift: float = 0.0
 
     def exceedance(self, load: Array) -> Array:
         """The probability that a period is of this kind and exceeds `load`."""
-        log_below = scipy.special.log_ndtr(self.law.to_normal(load - self.shift))
+        log_below = scipy.special.log_ndtr(self.law.to_normal(load))
         return np.asarray(-self.weight * np.expm1(self.per_period * log_below))
 
 
@@ -48,18 +47,27 @@ def return_load(terms: Sequence[Term], years: float, centre: float, scale: float
     return np.asarray(centre + scale * np.sinh(low))
 
 
+def ranked(values: Array, weights: Array) -> tuple[Array, Array]:
+    """Weighted values in order along the last axis, and the probability of a lower value at each."""
+    order = np.argsort(values, axis=-1)
+    masses = (weights / weights.sum())[order]
+    return np.take_along_axis(values, order, -1), np.cumsum(masses, axis=-1) - masses / 2
+
+
+def pooled_count(n: int, tail: float | None) -> int:
+    """How many of n values a pooled fit uses. Without a share it is 1.5 √n, so more runs move it into the tail."""
+    return max(5, round(tail * n if tail else 1.5 * n**0.5))
+
+
 def fit_tail(values: Array, weights: Array, distribution: str, tail: float | None) -> RandomVariable:
     """The least-squares line, on probability paper, through the largest `tail` share of weighted values.
 
     `values` has one row a sample.
 
-    Without a share it takes 1.5 √n of the n values, so that more runs move the fit further into the tail.
     A shape parameter is the best of a grid.
     """
-    order = np.argsort(values, axis=-1)
-    x, masses = np.take_along_axis(values, order, -1), (weights / weights.sum())[order]
-    below = np.cumsum(masses, axis=-1) - masses / 2
-    top = slice(-max(5, round(tail * x.shape[-1] if tail else 1.5 * x.shape[-1] ** 0.5)), None)
+    x, below = ranked(values, weights)
+    top = slice(-pooled_count(x.shape[-1], tail), None)
     x, u = x[..., top], normal_score(below, 1 - below)[..., top]
     if distribution in ("lognormal", "weibull"):
         reduced = u if distribution == "lognormal" else np.log(-scipy.special.log_ndtr(-u))

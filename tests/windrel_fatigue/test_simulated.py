@@ -273,3 +273,10 @@ def test_runs_scattered_about_the_middles_keep_the_weights_of_their_bins(tmp_pat
 def test_runs_that_cannot_stand_for_their_bin_are_warned_of(tmp_path):
     assert "far from its middle" in waves(tmp_path / "edge", [3.1], bins=[3, 25]).warnings[0]
     assert "narrower" in waves(tmp_path / "wide", [6, 12, 18], bins=[3, 25]).warnings[0]
+
+
+def test_runs_of_one_wind_speed_are_not_joined(tmp_path):
+    noise = np.random.default_rng(4).normal(size=(6, 601))
+    fields = write(tmp_path, [(MIDDLES[2], 50 + one) for one in noise], dt=1)
+    default, separate = SimulatedStress(**fields), SimulatedStress(**fields, low_frequency=False)
+    assert default.spectrum.equivalent_range(10) == pytest.approx(separate.spectrum.equivalent_range(10))

@@ -204,3 +204,12 @@ def test_only_what_the_user_left_out_is_assumed(table):
     change = extrapolated(table, distribution="lognormal").load_50 / load.load_50 - 1
     assert f"{change:+.1%} with lognormal" in distribution.effect
     assert extrapolated(table, distribution="gumbel", duration=600, statistical_uncertainty=True).assumptions == ()
+
+
+def test_a_variable_that_would_lose_the_uncertainty_says_so(normal_maxima):
+    load, _ = normal_maxima
+    mixed = windrel.Mixture(variables=[load, windrel.Normal(mean=40, std=2)], weights=[0.5, 0.5])
+    given = windrel.Conditional(variable=lambda R: load)
+    for variable in (mixed, given):
+        problem = windrel.Problem(limit_state="R - F", variables={"R": windrel.Normal(mean=80, std=2), "F": variable})
+        assert any("loses it" in warning for warning in problem.joint.warnings)

@@ -188,4 +188,4 @@ class Mixture(RandomVariable):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(warning for part in self.variables for warning in part.warnings)
+        return tuple(warning for part in self.variables for warning in (*part.warnings, *part._unexpanded))

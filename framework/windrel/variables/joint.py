@@ -122,6 +122,7 @@ class JointModel:
             if variable.depends_on:
                 with within("variables", name):
                     variable = _at_medians(variable, medians)
+                found += [f"{name}: {warning}" for warning in variable._unexpanded]
             if name in parents:
                 medians[name] = float(variable.ppf(0.5))
             own = self.variables.get(name)

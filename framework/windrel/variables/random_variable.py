@@ -126,6 +126,15 @@ class RandomVariable(Pluggable, Presentable):
         """
         return {name: self}
 
+    @property
+    def _unexpanded(self) -> tuple[str, ...]:
+        """What to say of this variable as a part of one that cannot `expand` it."""
+        text = (
+            "Inside a mixture or a conditional variable, statistical uncertainty is no variable of its own: an "
+            "extrapolated load loses it, and a fitted one draws it anew each year. Define the part as a variable."
+        )
+        return (text,) if len(self.expand("part")) > 1 else ()
+
     def details(self) -> dict[str, Any]:
         """Named values for the JSON output, such as those of a fit."""
         return {}

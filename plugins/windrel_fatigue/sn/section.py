@@ -15,7 +15,8 @@ TUBE = "pi * (diameter^4 - max(diameter - 2 * thickness, 0)^4) / (32 * diameter)
 
 def as_section(spec: Any) -> LimitState | None:
     with within("section"):
-        return None if spec is None else LimitState.build(TUBE if spec == "tube" else spec)
+        section = None if spec is None else LimitState.build(spec)
+    return LimitState.build(TUBE) if getattr(section, "text", "") == "tube" else section
 
 
 @attrs.frozen(kw_only=True)

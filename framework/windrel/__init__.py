@@ -12,6 +12,7 @@ from windrel.analyses.verdict import Verdict
 from windrel.assumption import Assumption
 from windrel.cache.inputs import input_files
 from windrel.errors import AnalysisError, InputError, ResultWarning, WindrelError, suggest, within
+from windrel.model.branches import Branch
 from windrel.model.design_case import CustomCase, DesignCase
 from windrel.model.expression import Expression
 from windrel.model.inputs import Input
@@ -38,6 +39,7 @@ from windrel.report import write_report
 from windrel.solving.cost_model import CostModel
 from windrel.solving.evaluator import Evaluator
 from windrel.solving.lifetime import Lifetime
+from windrel.solving.posterior import Posterior, fit_posterior
 from windrel.solving.result import DesignPoint, Result
 from windrel.solving.solve import solve
 from windrel.solving.solver import Solver
@@ -68,15 +70,15 @@ from windrel.variables.standard_normal import Array, failure_probability, normal
 __version__ = "0.2.0"
 
 __all__ = [
-    "GEV", "Analysis", "AnalysisError", "Answer", "Array", "Assessment", "Assumption", "Axes", "CaseAnalysis",
+    "GEV", "Analysis", "AnalysisError", "Answer", "Array", "Assessment", "Assumption", "Axes", "Branch", "CaseAnalysis",
     "Checked", "Cluster", "Conditional", "Context", "CostModel", "CustomCase", "DependentVariable", "DesignCase",
     "DesignPoint", "Evaluator", "Exponential", "Expression", "Figure", "Formula", "Function", "Gamma", "Gumbel",
     "Input", "InputError", "InvertedVariable", "JointModel", "Lifetime", "LimitState", "LimitStateWrapper", "Lognormal",
-    "Maximum", "Measurement", "Mixture", "Normal", "Observation", "Outcome", "Pluggable", "Presentable", "Problem",
-    "Product", "RandomVariable", "Rayleigh", "Record", "Result", "ResultWarning", "Scipy", "Solver", "Study",
+    "Maximum", "Measurement", "Mixture", "Normal", "Observation", "Outcome", "Pluggable", "Posterior", "Presentable",
+    "Problem", "Product", "RandomVariable", "Rayleigh", "Record", "Result", "ResultWarning", "Scipy", "Solver", "Study",
     "Survival", "SweepAnswer", "Table", "Target", "Template", "TimeModel", "Truncated", "Uniform", "Verdict", "Weibull",
     "WindrelError", "Wrapper", "as_declared", "as_names", "as_random", "as_target", "as_variable", "as_variables",
-    "decode_text", "failure_probability", "hookimpl", "input_files", "load_plugin", "normal_score", "number", "one_of",
-    "plausibility", "print_json", "print_table", "progress_bar", "reliability_index", "run_all", "solve",
-    "spreadsheet_text", "suggest", "whole_file", "with_observations", "within", "write_report",
+    "decode_text", "failure_probability", "fit_posterior", "hookimpl", "input_files", "load_plugin", "normal_score",
+    "number", "one_of", "plausibility", "print_json", "print_table", "progress_bar", "reliability_index", "run_all",
+    "solve", "spreadsheet_text", "suggest", "whole_file", "with_observations", "within", "write_report",
 ]  # fmt: skip

@@ -172,7 +172,7 @@ class Check(windrel.CaseAnalysis):
         result = found.result
         lifetime = found.lifetime
         cheap = result.problem.limit_state.vectorized
-        has_slopes = cheap and result.design_points and not result.problem.observations
+        has_slopes = cheap and result.design_points and result.elasticities["mean"]
         return CheckAnswer(
             beta=(lifetime or result).beta,
             beta_interval=(lifetime or result).beta_interval,

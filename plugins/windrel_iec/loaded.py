@@ -26,6 +26,8 @@ class Loaded(LimitStateWrapper):
     uncertainty: Mapping[str, Any] = attrs.field(factory=dict)
     substitutions: Mapping[str, Product] = attrs.field(init=False)
 
+    closed_form = True
+
     def __attrs_post_init__(self) -> None:
         declared = self.component.declared_inputs
         load = self.component.load_input

@@ -2,8 +2,8 @@
 
 import windrel
 from windrel_lifetime.approximate import CorrelatedBernoulli, Independent
+from windrel_lifetime.deteriorating import deterioration
 from windrel_lifetime.exact import Exact
-from windrel_lifetime.thresholds import deterioration
 
 __all__ = ["CorrelatedBernoulli", "Exact", "Independent", "deterioration"]
 

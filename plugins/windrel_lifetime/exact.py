@@ -7,9 +7,8 @@ import numpy as np
 
 from windrel import AnalysisError, Array, Context, InputError, Lifetime, Problem, Result, Solver, TimeModel
 from windrel_lifetime.histories import Histories
-from windrel_lifetime.thresholds import Deterioration, deterioration
 from windrel_lifetime.years import annual_pf, lifetime, pf_limits, solve_years, unchanging
-from windrel_solvers import Auto, Form, integrate
+from windrel_solvers import Auto, LineIntegral, integrate, integrate_lines, with_elasticities
 
 _LIKELY = 0.3  # past this probability of failure, the survivors are simulated and not found by subtraction
 _RESOLVED = 2e-3  # how far the two halves of a quadrature's cells may disagree on a year's probability
@@ -20,10 +19,9 @@ _ROUGH = 0.1  # the relative error in a probability that earns a warning: about 
 class Exact(TimeModel):
     """Keeps the variables that are drawn once through the whole life, and draws the annual ones anew each year.
 
-    P(first failure in year t) = P(failure in year t) · P(no earlier failure | failure in year t). The solver gives
-    the first factor. The second is integrated where the margin is one product minus another with one annual
-    variable, and is otherwise sampled. A limit state that depends on time is taken at the end of each year.
-    If it has no annual variable either, all years are integrated at once, and the solver only gives α.
+    A limit state that depends on time is taken at the end of each year. All years are integrated at once, by
+    quadrature or along sampled lines. Where neither suits, or with yearly variables and a solver other than `auto`,
+    the solver gives each P(failure in year t), and P(no earlier failure | failure in year t) is sampled.
     """
 
     def check(self, problem: Problem, solver: Solver) -> None:
@@ -35,38 +33,57 @@ class Exact(TimeModel):
 
     def lifetime(self, problem: Problem, years: int, solver: Solver, context: Context) -> Lifetime:
         self.check(problem, solver)
-        start = 0 if problem.age is not None or problem.known_age else 1
-        if problem.rate is None and (found := deterioration(problem, range(start, years + 1), context)):
-            return _deteriorating(problem, found, years, solver, context)
-        results = solve_years(problem, range(1, years + 1), solver, context)
-        pf, limits = np.array([result.pf for result in results]), pf_limits(results)
-        if (ratios := _integrated(problem, years)) is None:
-            return _sampled(problem, results, solver, context)
-        limits = None if limits is None else limits * ratios
-        return lifetime(problem, results, pf * ratios, limits, "exact, by quadrature", warnings=unchanging(problem))
+        is_whole_when_new = (problem.age is not None or problem.known_age) and not problem.annual
+        ages = range(0 if is_whole_when_new and problem.time_dependent else 1, years + 1)
+        ratios = _integrated(problem, years)
+        found = _by_lines(problem, ages, solver, context) if ratios is None else None
+        if found is not None:
+            life = _from_lines(problem, found, years, solver, context)
+        else:
+            results = solve_years(problem, range(1, years + 1), solver, context)
+            if ratios is None:
+                life = _sampled(problem, results, solver, context)
+            else:
+                pf = ratios * [result.pf for result in results]
+                limits = pf_limits(results)
+                limits = None if limits is None else limits * ratios
+                life = lifetime(problem, results, pf, limits, "exact, by quadrature", warnings=unchanging(problem))
+        until_worst = tuple(age for age in ages if age <= life.worst_year)
+        is_first_order = len(until_worst) == 1 and len(life.result.design_points) == 1 and not problem.observations
+        if is_first_order or _renewed(problem) or unchanging(problem):
+            return life
+        plan = found.last.draws.plan if found else None
+        return attrs.evolve(life, result=with_elasticities(life.result, context, problem, until_worst, plan))
 
 
-def _deteriorating(problem: Problem, found: Deterioration, years: int, solver: Solver, context: Context) -> Lifetime:
-    """The solver only says what drives the worst year."""
-    pf, error = found.pf[-years:], found.error[-years:]
-    worst = problem.known_age + int(np.argmax(pf[problem.known_age :]))
-    result, warnings = _drivers(problem, worst + 1, found, solver, context.quiet()), found.warnings
-    converged = bool(0 < error[worst] <= _ROUGH * pf[worst])
-    result = attrs.evolve(result, converged=converged)  # the years' probabilities do not come from the solver
+def _by_lines(problem: Problem, ages: range, solver: Solver, context: Context) -> LineIntegral | None:
+    """With yearly variables, lines stand in only for the default solver, and only if they reach its precision."""
+    if not problem.annual:
+        return integrate_lines(problem, ages, context, getattr(solver, "precision", None) or 0.01)
+    if type(solver) is not Auto:
+        return None
+    found = integrate_lines(problem, ages, context, solver.precision)
+    return found if found and found.half_width <= solver.precision else None
+
+
+def _from_lines(problem: Problem, found: LineIntegral, years: int, solver: Solver, context: Context) -> Lifetime:
+    """A solver other than the default only says what drives the worst year."""
+    method = f"exact, integrated along {found.lines} sampled lines"
+    calls = 0
+    if type(solver) is Auto:
+        result = solver.completed(found.result(method), context)
+    else:
+        result = solver.run(problem.at(found.space.ages[found.worst]), context.quiet())
+        calls = found.calls
+    pf = found.pf[found.worst]
+    error = found.error[found.worst]
+    converged = bool(0 < error <= _ROUGH * pf)
+    warnings = [warning for warning in found.warnings if warning not in result.warnings]
     if not converged:
-        warnings = [*warnings, f"The worst year's probability is rough: {pf[worst]:.2g} ± {error[worst]:.1g}."]
-    method = "exact, integrated along one variable and sampled over the rest"
-    limits = pf + np.array([[-1], [1]]) * error
-    return lifetime(problem, [result] * years, pf, limits, method, calls=found.calls, warnings=warnings)
-
-
-def _drivers(problem: Problem, age: int, found: Deterioration, solver: Solver, context: Context) -> Result:
-    """A result for its design point. The default solver would go on to sample a probability that is not needed."""
-    problem, several = problem.at(age), found.several_modes.get(age, any(found.several_modes.values()))
-    if isinstance(solver, Auto) and not problem.observations and not several:
-        with suppress(AnalysisError):
-            return attrs.evolve(Form(verify=False).run(problem, context), method="FORM, for α alone")
-    return solver.run(problem, context)
+        warnings.append(f"The worst year's probability is rough: {pf:.2g} ± {error:.1g}.")
+    results = [attrs.evolve(result, converged=converged)] * years
+    limits = found.pf + np.array([[-1], [1]]) * found.error
+    return lifetime(problem, results, found.pf[-years:], limits[:, -years:], method, calls=calls, warnings=warnings)
 
 
 def _renewed(problem: Problem) -> bool:

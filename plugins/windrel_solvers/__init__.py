@@ -6,6 +6,8 @@ from windrel_solvers.design_points.first_order import first_order_result
 from windrel_solvers.design_points.form import Form
 from windrel_solvers.design_points.search import Search
 from windrel_solvers.design_points.sorm import Sorm
+from windrel_solvers.lines.elasticities import with_elasticities
+from windrel_solvers.lines.integration import LineIntegral, integrate_lines
 from windrel_solvers.quadrature import Quadrature, integrate
 from windrel_solvers.sampling.monte_carlo import MonteCarlo
 from windrel_solvers.sampling.multi_start import ImportanceSampling, MultiStartForm
@@ -17,9 +19,10 @@ from windrel_solvers.surrogates.kriging import Kriging
 from windrel_solvers.surrogates.response_surface import ResponseSurface
 
 __all__ = [
-    "Auto", "DirectionalSampling", "Form", "ImportanceSampling", "Kriging", "LatinHypercube", "LineSampling",
-    "MonteCarlo", "MultiStartForm", "Quadrature", "ResponseSurface", "Search", "Sobol", "Sorm", "SubsetSimulation",
-    "every_plane", "failure_samples", "first_order_result", "integrate",
+    "Auto", "DirectionalSampling", "Form", "ImportanceSampling", "Kriging", "LatinHypercube", "LineIntegral",
+    "LineSampling", "MonteCarlo", "MultiStartForm", "Quadrature", "ResponseSurface", "Search", "Sobol", "Sorm",
+    "SubsetSimulation", "every_plane", "failure_samples", "first_order_result", "integrate", "integrate_lines",
+    "with_elasticities",
 ]  # fmt: skip
 
 

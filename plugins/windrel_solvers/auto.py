@@ -7,18 +7,24 @@ import attrs
 
 from windrel import AnalysisError, Context, DesignPoint, Evaluator, InputError, Problem, Result, Solver, number
 from windrel_solvers.design_points.first_order import design_points, union_beta
+from windrel_solvers.lines.elasticities import with_elasticities
+from windrel_solvers.lines.integration import integrate_lines
 from windrel_solvers.quadrature import Quadrature
 from windrel_solvers.sampling.importance import WeightedSum
 from windrel_solvers.sampling.monte_carlo import simulate
+from windrel_solvers.sampling.regions import unseen
 from windrel_solvers.sampling.sampler import UNCOVERED
 from windrel_solvers.sampling.survey import STREAM, Survey, survey
+
+_LINES_BUDGET = 300_000  # the most calls that they take, short of a very high precision
 
 
 @attrs.frozen(kw_only=True)
 class Auto(Solver):
     """Exact where the problem's form allows, and otherwise sampled until β is known to ± `precision` (95 %).
 
-    Before it samples, it looks for every failure region with wide samples, design points and subset simulation.
+    It looks for every failure region with wide samples and design points, and integrates along lines that cross them.
+    Where there are no such lines, it looks further by subset simulation and in each branch of an expression.
     `max_calls` is 10⁷ by default, or 10⁶ if the limit state is not vectorised.
     """
 
@@ -28,6 +34,25 @@ class Auto(Solver):
     def solve(self, problem: Problem, context: Context) -> Result:
         with suppress(InputError, AnalysisError):
             return Quadrature().solve(problem, context)
+        return self._by_lines(problem, context) or self._by_sampling(problem, context)
+
+    def solve_observed(self, problem: Problem, context: Context) -> Result:
+        is_measured = type(self) is Auto and all(seen.measured for seen in problem.observations)
+        result = self._by_lines(problem, context) if is_measured else None
+        return result or with_elasticities(super().solve_observed(problem, context), context, problem)
+
+    def _by_lines(self, problem: Problem, context: Context) -> Result | None:
+        if self.max_calls is not None and self.max_calls < _LINES_BUDGET:
+            return None
+        found = integrate_lines(problem, None, context, self.precision)
+        if found is None or not found.half_width <= self.precision:
+            return None
+        result = found.result(f"integrated along {found.lines} sampled lines")
+        if len(result.design_points) == 1 and not problem.observations:
+            return result
+        return with_elasticities(result, context, problem, plan=found.last.draws.plan)
+
+    def _by_sampling(self, problem: Problem, context: Context) -> Result:
         g, rng = Evaluator(problem, context), context.rng(STREAM)
         found = survey(g, rng, self._budget(g) // 2)
         surveyed, left = g.calls, max(self._budget(g) - g.calls, 1)
@@ -50,7 +75,7 @@ class Auto(Solver):
             warnings.append(f"{self._budget(g)} calls allow only a short search, which may miss a failure region.")
         return estimate.result(
             g,
-            method,
+            method + unseen(problem, found.scales),
             precision=self.precision,
             points=_telling_points(found, estimate.beta),
             warnings=warnings,

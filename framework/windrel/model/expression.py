@@ -2,16 +2,19 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import attrs
+import numpy as np
 
 from windrel.errors import InputError, suggest, within
+from windrel.model.branches import MOST_BRANCHES, Branch, Margin, failure_cases
 from windrel.model.inputs import Input, Role
 from windrel.model.limit_state import LimitState
 from windrel.model.products import Product, product_of
 from windrel.plugin.building import as_declared
-from windrel.variables.formula import CONDITIONS, Chain, Formula
+from windrel.variables.formula import CONDITIONS, Chain, Formula, Node, evaluate
 from windrel.variables.standard_normal import Array
 
 
@@ -50,9 +53,24 @@ class Expression(LimitState):
     def _as_first_released(self) -> tuple[type, dict[str, Any]]:
         return Expression, {"text": self.text}  # the roles change no margin
 
+    @property
+    def closed_form(self) -> bool:
+        return len(self._cases) <= MOST_BRANCHES
+
+    def failure_branches(self) -> tuple[Branch, ...]:
+        return tuple(Branch(_function(node), tuple(map(_function, gaps))) for node, gaps in self._cases)
+
+    @cached_property
+    def _cases(self) -> list[tuple[Node, list[Node]]]:
+        return list(islice(failure_cases(self._formula.tree), MOST_BRANCHES + 1))
+
     def products(self) -> tuple[Product, Product] | None:
         match self._formula.tree:
             case Chain(first, [("-", second)]):
                 resistance, load = product_of(first), product_of(second)
                 return (resistance, load) if resistance and load else None
         return None
+
+
+def _function(node: Node) -> Margin:
+    return lambda x: np.asarray(evaluate(node, x), float)

@@ -13,6 +13,7 @@ import attrs
 
 from windrel.assumption import Assumption
 from windrel.errors import InputError, shown
+from windrel.model.branches import Branch
 from windrel.model.inputs import Input, Role
 from windrel.model.products import Product
 from windrel.plugin.pluggable import Pluggable, attribute
@@ -38,6 +39,8 @@ class LimitState(Pluggable):
       applies its load, its characteristic strength and its design equation.
     - `material_factor` is its partial factor on resistance, where a case's usual one does not suit it.
     - `settles` holds other limit states' warnings that are answered by checking this one.
+    - `closed_form = True`: `margin` is arithmetic that takes arrays of any shapes that broadcast, and has no failure
+      region that `failure_branches` does not show. That is faster over many years. A subclass does not inherit it.
     """
 
     kind = "limit state"
@@ -55,6 +58,7 @@ class LimitState(Pluggable):
     parameter: Any = None
     material_factor: Any = None
     settles: Any = ()
+    closed_form: Any = False
 
     @classmethod
     def build(cls, spec: Any) -> Self:
@@ -108,6 +112,10 @@ class LimitState(Pluggable):
     def modes(self, x: Mapping[str, Array]) -> Mapping[str, Array]:
         """The margins of its parts by name, if it is a system. A check then gives each one's contribution."""
         return {}
+
+    def failure_branches(self) -> tuple[Branch, ...]:
+        """Where to look for failure, beside the obvious: the parts of a series, and the cases of a formula."""
+        return ()
 
     def products(self) -> tuple[Product, Product] | None:
         """Resistance and load, if the margin has the sign of one product minus another. That allows quadrature."""

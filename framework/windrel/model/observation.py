@@ -40,13 +40,21 @@ class Observation(Pluggable):
     def likelihood(self, x: Mapping[str, Array]) -> Array:
         """The probability of seeing what was seen, at each point."""
 
+    def log_likelihood(self, x: Mapping[str, Array]) -> Array:
+        """The logarithm of `likelihood`. A subclass writes it too where that can be too small for a float."""
+        with np.errstate(divide="ignore"):
+            return np.asarray(np.log(self._probability(x)))
+
     def mismatch(self, x: Mapping[str, Array], noise: Array) -> Array:
         """A margin that is ≤ 0 with the probability `likelihood`, given standard normal `noise` (Straub 2011)."""
+        return np.asarray(noise - scipy.special.ndtri(self._probability(x)).clip(-40, 40))
+
+    def _probability(self, x: Mapping[str, Array]) -> Array:
         likelihood = self.likelihood(x)
         if np.any((likelihood < 0) | (likelihood > 1 + 1e-9)):
             name = type(self).__name__
             raise AnalysisError(f"{name}.likelihood must lie between 0 and 1. Scale a density to a peak of 1.")
-        return np.asarray(noise - scipy.special.ndtri(np.minimum(likelihood, 1)).clip(-40, 40))
+        return np.asarray(np.minimum(likelihood, 1))
 
     def at_year(self, x: Mapping[str, Array]) -> dict[str, Array]:
         """`x` at the time of the observation."""
@@ -88,6 +96,10 @@ class Measurement(Observation):
 
     def mismatch(self, x: Mapping[str, Array], noise: Array) -> Array:
         return np.asarray(noise - scipy.special.ndtri_exp(self._log_likelihood(x)).clip(max=40))
+
+    def log_likelihood(self, x: Mapping[str, Array]) -> Array:
+        is_own = type(self).likelihood is Measurement.likelihood
+        return self._log_likelihood(x) if is_own else super().log_likelihood(x)
 
     def _log_likelihood(self, x: Mapping[str, Array]) -> Array:
         return np.nan_to_num(-(((self.quantity.margin(x) - self.value) / self.std) ** 2) / 2, nan=-1e300)

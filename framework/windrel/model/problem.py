@@ -63,6 +63,9 @@ class Problem:
                 if name in self.annual:
                     message = f"'{name}' is drawn anew each year, so seeing it says nothing of later years."
                     raise InputError(message, "observations", position)
+                if name in self.ageing:
+                    message = f"the distribution of '{name}' names {TIME}. Write that change in the expressions."
+                    raise InputError(message, "observations", position)
         self._draw_yearly()
         if not self.joint.names:
             raise InputError("all are constants, so nothing is uncertain. Give one a distribution.", "variables")
@@ -90,7 +93,24 @@ class Problem:
 
     @cached_property
     def joint(self) -> JointModel:
-        return JointModel(variables=self.variables, correlation=self.correlation, annual=self.annual)
+        """Where a distribution changes with age, it is that of year 1."""
+        variables = {**self.variables, TIME: 1.0} if self.ageing else self.variables
+        return JointModel(variables=variables, correlation=self.correlation, annual=self.annual)
+
+    @cached_property
+    def ageing(self) -> frozenset[str]:
+        """The variables whose distributions change with age."""
+        found = set() if TIME in self.variables else {TIME}
+        random = {name: v for name, v in self.variables.items() if isinstance(v, RandomVariable)}
+        while more := {name for name, v in random.items() if not found.isdisjoint(v.depends_on)} - found:
+            found |= more
+        return frozenset(found - {TIME})
+
+    @cached_property
+    def closed_form(self) -> bool:
+        """Whether the limit state and all its parts declare that they are."""
+        parts = [part for part in objects_in(self.limit_state) if isinstance(part, LimitState)]
+        return all("closed_form" in vars(type(part)) and part.closed_form for part in parts)
 
     @cached_property
     def products(self) -> tuple[Product, Product] | None:
@@ -128,7 +148,7 @@ class Problem:
 
     @property
     def time_dependent(self) -> bool:
-        return TIME in self._inputs and TIME not in self.variables
+        return (TIME in self._inputs and TIME not in self.variables) or bool(self.ageing)
 
     def at(self, time: float) -> "Problem":
         """The problem at an age in years."""
@@ -141,7 +161,7 @@ class Problem:
         new = as_variables(variables)
         parents = {name for v in new.values() if isinstance(v, RandomVariable) for name in v.depends_on}
         for name in new:
-            if name not in self.variables and name not in parents and name not in self._inputs:
+            if name not in {*self.variables, *parents, *self._inputs} and not (name == TIME and self.ageing):
                 raise InputError(f"there is no such variable. {suggest(name, self.variables)}", "variables", name)
         fixed = {name for name, value in new.items() if isinstance(value, float)}
         annual = [name for name in self.annual if name not in fixed]

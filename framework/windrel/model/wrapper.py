@@ -1,12 +1,14 @@
 """A limit state made from another, such as a component under a case's load."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, cast
 
 import attrs
+import numpy as np
 
 from windrel.errors import InputError, suggest, texts
+from windrel.model.branches import Branch, Margin
 from windrel.model.expression import Expression
 from windrel.model.inputs import Input
 from windrel.model.limit_state import LimitState
@@ -27,6 +29,8 @@ class LimitStateWrapper(LimitState):
     component: LimitState = attrs.field(converter=as_declared)
     substitutions: Mapping[str, Product | LimitState] = attrs.field(factory=dict, converter=as_declared)
 
+    closed_form = True
+
     def __attrs_post_init__(self) -> None:
         known = (*self.component.inputs, *self.component.optional_inputs)
         for name in self.substitutions:
@@ -45,6 +49,17 @@ class LimitStateWrapper(LimitState):
 
     def modes(self, x: Mapping[str, Array]) -> Mapping[str, Array]:
         return self.component.modes(self.component_values(x))
+
+    def failure_branches(self) -> tuple[Branch, ...]:
+        found = [branch.after(self.component_values) for branch in self.component.failure_branches()]
+        for name, formula in self.substitutions.items():
+            for branch in formula.failure_branches() if isinstance(formula, LimitState) else ():
+                found.append(branch._replace(margin=partial(self._margin_with, name, branch.margin)))
+        return tuple(found)
+
+    def _margin_with(self, name: str, formula: Margin, x: Mapping[str, Array]) -> Array:
+        values = self.component_values(x)
+        return self.component.margin(values | {name: formula(x) + np.zeros_like(values[name])})
 
     def warnings(self, x: Mapping[str, float]) -> tuple[str, ...]:
         own = [warning for formula in self._formulas for warning in texts(formula.warnings(x))]

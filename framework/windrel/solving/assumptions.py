@@ -104,7 +104,7 @@ def _first_order(names: Sequence[str], result: "Result | None") -> str:
         if share < 0.005:
             return "It has next to no effect on β."
         return f"It is {share:.0%} of the uncertainty. A tenth more scatter changes β by about {change:+z.2f}."
-    if not result.problem.limit_state.vectorized or result.problem.observations:
+    if not result.problem.limit_state.vectorized or not result.elasticities["mean"]:
         return ""
     change = 0.1 * result.beta * sum(result.elasticities["constant"].get(name, 0.0) for name in set(names))
     return f"A tenth more changes β by about {change:+z.2f}." if math.isfinite(change) else ""

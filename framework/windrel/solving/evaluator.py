@@ -1,6 +1,7 @@
 """Calling a limit state: counting, checking and spreading the calls."""
 
 import hashlib
+import math
 import threading
 import time
 from collections.abc import Callable, Hashable, Mapping
@@ -93,21 +94,33 @@ class Evaluator:
         return tuple(self._warnings)
 
     def __call__(self, u: Array, time: float | None = None) -> Array:
+        ageing = {TIME: time} if self.problem.ageing and time is not None else None
         with np.errstate(all="ignore"):
-            return self._margin(self.problem.joint.from_normal(u), time)
+            return self._margin(self.problem.joint.from_normal(u, ageing), time)
 
     def margin(self, x: Mapping[str, Array], time: float | None = None) -> Array:
         """The margin at values of the variables. A limit state that depends on time needs `time` too."""
         with np.errstate(all="ignore"):
             return self._margin(x, time)
 
-    def _margin(self, x: Mapping[str, Array], time: float | None) -> Array:
+    def grid(self, x: Mapping[str, Array], time: Array) -> Array:
+        """The margin at arrays that broadcast, such as a row of points against a column of ages."""
+        inputs = {name: x[name] for name in self._inputs if name in x} | ({TIME: time} if self._timed else {})
+        shape = np.broadcast_shapes(*{values.shape for values in (*x.values(), *inputs.values())})
+        with np.errstate(all="ignore"):
+            if self.problem.closed_form:
+                self.calls += math.prod(shape)
+                return np.broadcast_to(self.problem.limit_state.margin(inputs), shape)
+            flat = {name: np.broadcast_to(values, shape).ravel() for name, values in inputs.items()}
+            return self._margin(flat, flat.get(TIME, 0.0)).reshape(shape)
+
+    def _margin(self, x: Mapping[str, Array], time: Array | float | None) -> Array:
         size = len(next(iter(x.values())))
         inputs = {name: x[name] for name in self._inputs if name in x}
         if self._timed:
             if time is None:
                 raise InputError(f"depends on {TIME}. Give `years`, or a constant named {TIME}.", "limit_state")
-            inputs[TIME] = np.full(size, float(time))
+            inputs[TIME] = np.full(size, time, float)
         with self._counting:
             self.calls += size
         if not size:

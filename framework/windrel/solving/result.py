@@ -1,7 +1,7 @@
 """What a solver returns."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from typing import Any
 
@@ -74,6 +74,7 @@ class Result(Presentable):
     approximation that cannot bound its error. Where no failure was seen, `beta` is infinite and the interval's lower
     end is all that is known. `method` says in words what was done. `design_points` come most likely first.
     `converged` is False where the calls ran out, or nothing failed, before β was known well; a warning then says so.
+    `sensitivity` gives the elasticities where the design points do not, or None if it cannot.
     """
 
     problem: Problem = attrs.field(repr=False)
@@ -87,6 +88,9 @@ class Result(Presentable):
     solver: Any = attrs.field(default=None, repr=False)
     seed: int | None = None
     case: DesignCase | None = attrs.field(default=None, repr=False, eq=False)
+    sensitivity: Callable[[], Mapping[str, Mapping[str, float]] | None] | None = attrs.field(
+        default=None, repr=False, eq=False
+    )
 
     def __attrs_post_init__(self) -> None:
         if math.isnan(self.beta):
@@ -128,9 +132,11 @@ class Result(Presentable):
 
     @cached_property
     def elasticities(self) -> Mapping[str, Mapping[str, float]]:
-        """(dβ/dθ)(θ/β) to first order, under "mean", "std" and "constant". It calls the limit state a few times."""
+        """(dβ/dθ)(θ/β) under "mean", "std" and "constant". It calls the limit state."""
+        if self.sensitivity and (found := self.sensitivity()):
+            return found
         total: dict[str, dict[str, float]] = {"mean": {}, "std": {}, "constant": {}}
-        if self.problem.observations:  # a change in θ also changes what the observations say
+        if self.problem.observations or self.problem.known_age:  # a change in θ also changes what those say
             return total
         factor = 1 / (self.beta or math.nan)
         if (rate := self.problem.rate) and 0 < self.pf < min(rate, 1):  # dβ of the year over dβ of one event
@@ -169,7 +175,7 @@ class Result(Presentable):
         if not self.design_points:
             return []
         figures = [Figure(name="importance", title="Importance", draw=partial(charts.importance, self))]
-        if self.problem.limit_state.vectorized and not self.problem.observations:
+        if self.problem.limit_state.vectorized and self.elasticities["mean"]:
             figures.append(Figure(name="elasticities", title="Elasticities", draw=partial(charts.elasticities, self)))
         return figures
 

@@ -4,6 +4,7 @@ They are taken in the variables' own normal scores z = L u, so they do not depen
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -56,6 +57,10 @@ def log_derivatives(problem: Problem, u: Array) -> dict[str, dict[str, float]]:
         for i, (name, variable) in enumerate(joint.random.items()):
             for moment, shift in _score_shifts(variable.given(x), z[i]).items():
                 found[moment][name] = float(gradient[i] * shift / steepness) + 0.0
+        for name in {name for pair in joint.correlation for name in pair[:2]}:  # the scores' correlation moves too
+            for moment, change in {"mean": (_STEP * joint.random[name].mean, 0.0), "std": (0.0, _STEP)}.items():
+                factor: Any = joint.moved(name, *change, x).cholesky
+                found[moment][name] += float(gradient @ (factor @ u - z) / _STEP / steepness)
         for name, value in joint.constants.items():
             changed = joint.from_scores(np.array([z, z]), {name: value * np.array([1 + _STEP, 1 - _STEP])})
             above, below = g.margin(changed)

@@ -35,16 +35,21 @@ class Solver(Pluggable):
     def check(self, problem: Problem) -> None:
         """Raise InputError, with the reason, for a problem that this solver cannot take."""
 
+    def solve_observed(self, problem: Problem, context: Context) -> Result:
+        """The result given the problem's observations. By default `solve` gets two problems that have none."""
+        return updated(problem, partial(_solved, self, context))
+
     def run(self, problem: Problem, context: Context) -> Result:
         """Check and solve the problem, and put the settings and the model's own warnings on the result."""
         if problem.time_dependent:
             raise InputError(f"depends on {TIME}. Give `years`, or a constant named {TIME}.", "limit_state")
         self.check(problem)
-        solve = partial(_solved, self, context)
-        result = updated(problem, solve) if problem.observations else solve(problem)
-        if problem.rate is not None:
-            result = _times_rate(result, problem.rate)
-        warnings = (*slips_of(type(self)), *problem.warnings, *_validity(result), *result.warnings)
+        result = self.solve_observed(problem, context) if problem.observations else _solved(self, context, problem)
+        return self.completed(result if problem.rate is None else _times_rate(result, problem.rate), context)
+
+    def completed(self, result: Result, context: Context) -> Result:
+        """The result with the settings and the model's own warnings on it."""
+        warnings = (*slips_of(type(self)), *result.problem.warnings, *_validity(result), *result.warnings)
         return attrs.evolve(result, warnings=warnings, solver=self, seed=context.seed)
 
 

@@ -14,12 +14,15 @@ from windrel.model.observation import Observation
 from windrel.model.problem import Problem
 from windrel.model.wrapper import LimitStateWrapper
 from windrel.solving.evaluator import Evaluator
+from windrel.solving.posterior import fit_posterior, log_likelihood
 from windrel.solving.result import DesignPoint, Result
 from windrel.variables.distributions import Normal
 from windrel.variables.standard_normal import Array
 
 _IMPOSSIBLE = 1e-6
 _SURPRISING = 1e-3
+_DISAGREEING = 1e-4
+_FEW = 3
 
 
 @attrs.frozen(kw_only=True)
@@ -58,12 +61,49 @@ class _Together(LimitStateWrapper):
         return _Together, {**fields, "names": self.inputs}
 
 
+@attrs.frozen(kw_only=True)
+class _Measurements(Observation):
+    """Several measurements as one, whose likelihood has a peak of 1 again."""
+
+    measured = True
+    parts: tuple[Observation, ...]
+    log_peak: float
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return tuple(name for seen in self.parts for name in seen.inputs)
+
+    def likelihood(self, x: Mapping[str, Array]) -> Array:
+        return np.asarray(np.exp(self.log_likelihood(x)))
+
+    def log_likelihood(self, x: Mapping[str, Array]) -> Array:
+        logs = sum(seen.log_likelihood(seen.at_year(x)) for seen in self.parts)
+        return np.asarray(np.clip(logs - self.log_peak, -1e300, 0))
+
+    def mismatch(self, x: Mapping[str, Array], noise: Array) -> Array:
+        return np.asarray(noise - scipy.special.ndtri_exp(self.log_likelihood(x)).clip(max=40))
+
+
+def _merged(problem: Problem) -> tuple[Observation, ...]:
+    """The observations, with many measurements as one. Apart, each would make the evidence rarer."""
+    measured = tuple(seen for seen in problem.observations if seen.measured)
+    if len(measured) <= _FEW:
+        return problem.observations
+    mean, factor, *_ = fit_posterior(problem)
+
+    def misfit(v: Array) -> float:
+        return -float(log_likelihood(problem, measured, (mean + factor @ v).clip(-12, 12)[None])[0])
+
+    peak = -scipy.optimize.minimize(misfit, 0 * mean).fun
+    return (_Measurements(parts=measured, log_peak=peak), *(seen for seen in problem.observations if not seen.measured))
+
+
 def with_observations(problem: Problem, *, failure: bool = True) -> Problem:
     """The problem whose failure is that the observations are as seen, and with `failure` that `problem` fails too.
 
-    Its coordinates are those of `problem`, and then one for each observation.
+    Its coordinates are those of `problem`, and then one for each observation. More than three measurements share one.
     """
-    seen = {f"observation {i}": observation for i, observation in enumerate(problem.observations, 1)}
+    seen = {f"observation {i}": observation for i, observation in enumerate(_merged(problem), 1)}
     variables = {**problem.variables, **dict.fromkeys(seen, Normal(mean=0, std=1))}
     as_seen = _AsSeen(observations=seen, scales=(), inputs=tuple(variables))
     joint = attrs.evolve(problem, limit_state=as_seen, variables=variables, observations=())
@@ -84,15 +124,25 @@ def _scale(margins: Array) -> float:
 
 
 def plausibility(problem: Problem, probability: float) -> list[str]:
-    """Warnings about observations that have this probability; AnalysisError if it is next to none."""
-    if not probability > _IMPOSSIBLE:
+    """Warnings about observations that have this probability; AnalysisError if it is next to none.
+
+    Any precise measurement is improbable, so measurements are judged by how far they lie from the model.
+    """
+    is_measured = any(seen.measured for seen in problem.observations)
+    agreement = fit_posterior(problem).agreement if is_measured and probability < _SURPRISING else 0.0
+    if not probability > 0 or max(probability, agreement) <= _IMPOSSIBLE:
         found = f"{probability:.1g}" if probability else "next to 0"
         raise AnalysisError(
             f"The model makes the observations all but impossible (their probability is {found}), so it cannot be "
             "updated with them. Check the observations and their units, and then the model."
         )
-    if probability < _SURPRISING and not any(seen.measured for seen in problem.observations):
+    if probability < _SURPRISING and not is_measured:
         return [f"The model gave the observations a probability of only {probability:.1g}, so the model is in doubt."]
+    if probability < _SURPRISING and agreement < _DISAGREEING:
+        return [
+            f"The measurements disagree with the model or with each other (p = {agreement:.1g}). "
+            "Check their `std` and their units."
+        ]
     return []
 
 
@@ -124,6 +174,7 @@ def updated(problem: Problem, solve: Callable[[Problem], Result]) -> Result:
         calls=both.calls + evidence.calls,
         method=f"{both.method}; given observations that had a probability of {evidence.pf:.3g}",
         design_points=tuple(points),
+        sensitivity=None,
         warnings=(*warnings, *both.warnings, *(evidence.warnings if math.isfinite(evidence.beta) else ())),
         converged=both.converged and (evidence.converged or evidence.pf == 1),
     )

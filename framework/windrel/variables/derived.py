@@ -52,6 +52,21 @@ class Wrapper(RandomVariable):
         return self.variable.warnings
 
 
+@attrs.frozen(kw_only=True)
+class Moved(Wrapper):
+    """`variable`, stretched `about` a value and then shifted."""
+
+    about: float
+    shift: float
+    stretch: float
+
+    def from_normal(self, u: Array) -> Array:
+        return (self.variable.from_normal(u) - self.about) * self.stretch + self.about + self.shift
+
+    def to_normal(self, x: Array) -> Array:
+        return self.variable.to_normal((x - self.about - self.shift) / self.stretch + self.about)
+
+
 def _between(low: Array, high: Array) -> Array:
     """Φ(high) − Φ(low), taken in the nearer tail."""
     mass = np.where(

@@ -2,6 +2,7 @@
 
 import graphlib
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from windrel.errors import InputError, shown, suggest, texts, within
 from windrel.validators import require_list, require_number
+from windrel.variables.derived import Moved
 from windrel.variables.distributions import LognormalStack
 from windrel.variables.formula import CONSTANTS
 from windrel.variables.nataf import cholesky, normal_correlation
@@ -131,9 +133,27 @@ class JointModel:
             found += [f"{name}: {warning}" for warning in (*texts(variable.warnings), *variable._slips)]
         return texts(found)
 
-    def from_normal(self, u: Array) -> dict[str, Array]:
+    def from_normal(self, u: Array, constants: Mapping[str, Any] | None = None) -> dict[str, Array]:
         """The values of every variable and constant at the points `u`, which has one row a point."""
-        return self.from_scores(u if self.cholesky is None else (self.cholesky @ u.T).T)
+        return self.from_scores(u if self.cholesky is None else (self.cholesky @ u.T).T, constants)
+
+    def moved(self, name: str, shift: float, stretch: float, x: Mapping[str, float]) -> "JointModel":
+        """The model with `shift` added to a constant or a mean, and the share `stretch` to a standard deviation.
+
+        The correlations stay. A conditional variable is stretched about its mean given the point `x`.
+        """
+        changed: RandomVariable | float | None
+        if name in self.constants:
+            changed = self.constants[name] + shift
+        else:
+            variable = self.random[name]
+            given = variable.given(x)
+            changed = None
+            with suppress(InputError):
+                changed = variable.with_moments(given.mean + shift, given.std * (1 + stretch))
+            changed = changed or Moved(variable=variable, about=given.mean, shift=shift, stretch=1 + stretch)
+        variables = {**self.constants, **self.random, name: changed}
+        return JointModel(variables=variables, correlation=self.correlation, annual=self.annual)
 
     def from_scores(self, z: Array, constants: Mapping[str, Any] | None = None) -> dict[str, Array]:
         """The values at which each variable has the normal score `z`, given the variables that it depends on.

@@ -49,6 +49,7 @@ class TowerYield(Component):
     positive = ("diameter", "thickness", "fy")
     defaults = MappingProxyType({"X_R": Lognormal(mean=1, cov=0.05), "N": 0.0})
     load_input, strength_input, parameter = "M", "fy", "thickness"
+    closed_form = True
 
     def resistance(self, x: Values) -> Any:
         return x["fy"] * section_modulus(x["diameter"], x["thickness"])
@@ -92,6 +93,7 @@ class TowerBuckling(Component):
     defaults = MappingProxyType({"X_R": Lognormal(mean=0.85, cov=0.13), "E": STEEL_MODULUS, "N": 0.0})
     load_input, strength_input, parameter = "M", "fy", "thickness"
     settles = (_MAY_BUCKLE,)
+    closed_form = True
 
     def buckling_stress(self, x: Values) -> Any:
         """χ · fy in Pa, from `diameter`, `thickness`, `fy` and `E`."""

@@ -39,6 +39,7 @@ class _Part(windrel.LimitStateWrapper):
     whole_when_new: bool
 
     optional_inputs = ()
+    closed_form = True
     defaults = MappingProxyType({})
 
     @cached_property
@@ -71,6 +72,8 @@ class _SameQuantile(LimitState):
     shared: Any
     own: Any
 
+    closed_form = True
+
     def margin(self, x: Mapping[str, Array]) -> Array:
         return np.asarray(self.own.from_normal(self.shared.to_normal(np.asarray(x[self.inputs[0]])).clip(-37, 37)))[()]
 
@@ -84,7 +87,7 @@ class _Renamed(windrel.DependentVariable):
 
     @property
     def depends_on(self) -> tuple[str, ...]:
-        return tuple(self.names[name] for name in self.variable.depends_on)
+        return tuple(self.names.get(name, name) for name in self.variable.depends_on)
 
     def given(self, x: Mapping[str, Any]) -> RandomVariable:
         return self.variable.given(self._own(x))
@@ -97,7 +100,7 @@ class _Renamed(windrel.DependentVariable):
         return tuple(self.variable.warnings)
 
     def _own(self, x: Mapping[str, Any]) -> dict[str, Any]:
-        return {name: x[self.names[name]] for name in self.variable.depends_on}
+        return {name: x[self.names.get(name, name)] for name in self.variable.depends_on}
 
 
 @attrs.frozen(kw_only=True)
@@ -133,9 +136,9 @@ class CaseSystem(DesignCase):
                 raise InputError(f"{label} has observations or an age: give the system those.", "parts")
             names = self._names[label]
             declared = own.limit_state.declared_inputs
-            substitutions: dict[str, Any] = (
-                {"time": Product(powers={declared["time"]: 1})} if own.time_dependent else {}
-            )
+            substitutions: dict[str, Any] = {}
+            if own.time_dependent and "time" in declared:
+                substitutions["time"] = Product(powers={declared["time"]: 1})
             for name, variable in own.variables.items():
                 if isinstance(variable, RandomVariable) and variable.depends_on:
                     variable = _Renamed(variable=variable, names=names)

@@ -2,13 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 from typing import Any
 
 import attrs
 import numpy as np
 
-from windrel import Array, Assumption, InputError, LimitState, as_declared, as_variables, number
+from windrel import Array, Assumption, Branch, InputError, LimitState, as_declared, as_variables, number
 from windrel_components.systems.own_variables import OwnVariables, filled_defaults, leaves_of
 
 
@@ -129,13 +129,21 @@ class System(LimitState):
         return {name: np.ravel(part.margin(arrays if part.vectorized else x))[0] for name, part in self._parts.items()}
 
     def margin(self, x: Mapping[str, Array]) -> Array:
-        margins = np.array(list(self.modes(x).values()), float)
+        parts = self.modes(x).values()
         if self.failures == 1:
-            return np.asarray(margins.min(axis=0))
+            return np.asarray(reduce(np.minimum, parts), float)
+        margins = np.array(np.broadcast_arrays(*parts), float)
         undefined = np.isnan(margins)  # such a part counts as failed, and the system is undefined if that decides it
         if_safe = np.sort(np.where(undefined, np.inf, margins), axis=0)[self.failures - 1]
         if_failed = np.sort(np.where(undefined, -np.inf, margins), axis=0)[self.failures - 1]
         return np.where((if_safe > 0) != (if_failed > 0), np.nan, if_failed)
+
+    def failure_branches(self) -> tuple[Branch, ...]:
+        parts = self._parts.values()
+        inner = [branch for part in parts for branch in part.failure_branches()]
+        if self.failures == 1:
+            return (*(Branch(part.margin) for part in parts), *inner)
+        return tuple(Branch(self.margin, branch.conditions) for branch in inner if branch.conditions)
 
     def warnings(self, x: Mapping[str, float]) -> tuple[str, ...]:
         found = [f"{name}: {warning}" for name, part in self._parts.items() for warning in part.warnings(x)]
@@ -162,11 +170,14 @@ class Series(System):
     """Fails when any of its `parts` fails. They are limit states, and share the variables given by one name."""
 
     failures = 1
+    closed_form = True
 
 
 @attrs.frozen(kw_only=True)
 class Parallel(System):
     """Fails when all of its `parts` fail, with no shift of load between them. They share variables by name."""
+
+    closed_form = True
 
     @property
     def failures(self) -> int:
@@ -178,6 +189,8 @@ class KOutOfN(System):
     """Fails when `k` or more of its `parts` fail, with no shift of load between them. They share variables by name."""
 
     k: int = attrs.field(validator=number(at_least=1, whole=True))
+
+    closed_form = True
 
     @property
     def failures(self) -> int:

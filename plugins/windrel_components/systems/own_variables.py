@@ -19,6 +19,8 @@ class OwnVariables(LimitStateWrapper):
     label: str
     filled: Mapping[str, tuple[str, Any]]
 
+    closed_form = True
+
     @cached_property
     def inputs(self) -> tuple[str, ...]:
         declared = self.component.declared_inputs

@@ -30,6 +30,10 @@ class Miner(LimitState):
     mean_stress: Goodman | None = attrs.field(default=None, converter=as_declared)
     moving_knee: bool = True
 
+    @property
+    def closed_form(self) -> bool:
+        return self.mean_stress is None and type(self.curve).__module__.startswith("windrel_fatigue.")
+
     def __attrs_post_init__(self) -> None:
         if (unit := self.stress.spectrum.unit) != self.curve.base_unit:
             raise InputError(f"the curve is in {self.curve.base_unit}, but the cycles are in {unit}.")

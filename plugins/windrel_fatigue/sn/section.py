@@ -27,6 +27,8 @@ class Section(LimitState):
     curve: SnCurve
     wall: str
 
+    closed_form = True
+
     def __attrs_post_init__(self) -> None:
         if self.wall not in self.formula.inputs:
             advice = f"Name the wall's thickness in `wall`. {suggest(self.wall, self.formula.inputs)}"

@@ -1,11 +1,14 @@
 """The rare side of a limit state, and Markov chains that stay on it."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from windrel import Array, Evaluator
-from windrel_solvers.sampling.estimate import Estimate
+
+if TYPE_CHECKING:
+    from windrel_solvers.sampling.estimate import Estimate
 
 
 class Event:
@@ -21,7 +24,7 @@ class Event:
         """The side that a hundred samples show to be the rarer."""
         return cls(g, 1.0 if np.mean(g(rng.standard_normal((100, g.problem.dimension))) > 0) > 0.5 else -1.0)
 
-    def failure(self, estimate: Estimate) -> Estimate:
+    def failure(self, estimate: "Estimate") -> "Estimate":
         """The estimate of failure, from that of this event."""
         return estimate if self.side > 0 else estimate.mirrored()
 

@@ -4,18 +4,26 @@ import math
 
 import numpy as np
 
-from windrel import Array
+from windrel import Array, Problem
 from windrel_solvers.design_points.first_order import is_new
 from windrel_solvers.design_points.search import MAX_RADIUS, Plane, Search
 from windrel_solvers.sampling.event import Event
 
-_SCALES = (1.5, 2.0, 3.0, 5.0)
+SCALES = (1.5, 2.0, 3.0, 5.0)
 
 
 def scout(event: Event, rng: np.random.Generator, count: int) -> Array:
     """The points in the event among `count` whose scatter is inflated, which makes a far region likely."""
-    u = rng.standard_normal((event.dimension, count)).T * np.resize(_SCALES, count)[:, None]
+    u = rng.standard_normal((event.dimension, count)).T * np.resize(SCALES, count)[:, None]
     return np.asarray(u[event(u) <= 0])
+
+
+def unseen(problem: Problem, scales: Array) -> str:
+    """What samples of these scatters could have missed, at 95 %, where the limit state cannot be looked into."""
+    if problem.closed_form:
+        return ""
+    count = float((scales ** -float(problem.dimension)).sum())  # they are sparsest at the origin
+    return f"; a narrow failure region elsewhere, of a probability up to {min(3 / count, 1):.1g}, could be missed"
 
 
 def every_plane(search: Search, rng: np.random.Generator, scouts: int = 2048) -> tuple[list[Plane], Array]:

@@ -5,13 +5,15 @@ from collections.abc import Iterator
 
 import attrs
 import numpy as np
+import scipy
 
 from windrel import Array, Context, Evaluator, Problem
 from windrel_solvers.design_points.search import Plane, Search
+from windrel_solvers.sampling.branches import rare_branches
 from windrel_solvers.sampling.density import Component, Density, fit
 from windrel_solvers.sampling.event import Chains, Event, descend_levels
 from windrel_solvers.sampling.importance import WeightedSum, around, guarded
-from windrel_solvers.sampling.regions import find_regions, scout
+from windrel_solvers.sampling.regions import SCALES, find_regions, scout
 
 COMMON = 0.05  # an event more likely than this needs no importance sampling
 _EFFICIENT = 25.0  # the relative variance of one sample below which a density is left as it is
@@ -30,8 +32,10 @@ class Survey:
     planes: list[Plane] = attrs.field(factory=list)
     density: Density | None = None
     adapted: bool = False
+    is_common: bool = False
     subset_points: Array = attrs.field(factory=lambda: np.empty((0, 0)))
     log_probability: float = 0.0
+    scales: Array = attrs.field(factory=lambda: np.ones(1))
 
     def overlooked(self, log_probability: float, limit: float) -> float:
         """The share of the subset_points whose weight is over `limit` times the event's probability."""
@@ -41,17 +45,43 @@ class Survey:
 
 
 def survey(g: Evaluator, rng: np.random.Generator, max_calls: int) -> Survey:
-    """Three independent looks: scouts, design points and subset simulation. It spends at most about `max_calls`."""
+    """A look at the whole problem, and at each branch that samples would miss. It spends about `max_calls` at most."""
+    guides = rare_branches(g.problem, rng) if g.vectorized else []
+    found = _survey(g, rng, max_calls // (2 if guides else 1))
+    if found.event.side < 0 or found.is_common:
+        return found
+    densities = [found.density] if found.density else []
+    for guide in guides:
+        own = Evaluator(guide, g.context)
+        branch = _survey(own, rng, max_calls // (2 * len(guides)))
+        g.calls += own.calls
+        densities += [branch.density] if branch.density else []
+    if len(densities) > (found.density is not None):
+        logs = []
+        for density in densities:
+            pilot = WeightedSum(found.event, density, rng)
+            pilot.draw(max(20, min(4096, max_calls // (8 * len(densities)))))
+            logs.append(max(pilot.log_probability, -700))
+        shares = scipy.special.softmax(logs) + 0.1 / len(logs)
+        found.density = Density([c for one, share in zip(densities, shares, strict=True) for c in one.part(share)])
+        found.adapted = True
+    return found
+
+
+def _survey(g: Evaluator, rng: np.random.Generator, max_calls: int) -> Survey:
+    """Three independent looks: wide samples, design points and subset simulation."""
     plain = rng.standard_normal((g.problem.dimension, max(20, min(512, max_calls // 10)))).T
     failed = ~(g(plain) > 0)
     found = Survey(event := Event(g, 1.0 if failed.mean() < 0.5 else -1.0))
     scouts = np.vstack([plain[failed == (event.side > 0)], scout(event, rng, min(4096, max_calls // 8))])
+    found.scales = np.append(np.ones(len(plain)), np.resize(SCALES, min(4096, max_calls // 8)))
+    found.is_common = min(failed.mean(), 1 - failed.mean()) > COMMON
     if max_calls < 8 * event.dimension:
         return found
     search = Search(g, iterations=40)
     search.max_calls = 0.6 * max_calls
     found.planes, strays = find_regions(search, event, scouts, rng)
-    if min(failed.mean(), 1 - failed.mean()) > COMMON:
+    if found.is_common:
         return found
     if (size := min(600, (max_calls - g.calls) // 12)) >= 50:
         found.log_probability, found.subset_points = descend_levels(event, rng, size, max_calls)

@@ -1,0 +1,205 @@
+"""The probability of failure at each age, from as many lines as its precision needs."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+
+import attrs
+import numpy as np
+
+from windrel import Array, Context, DesignPoint, Problem, Result, plausibility, reliability_index
+from windrel_solvers.design_points.first_order import is_new
+from windrel_solvers.design_points.search import Plane
+from windrel_solvers.lines.modes import Modes, find_modes, search_at
+from windrel_solvers.lines.plan import Plan, fitted, plans
+from windrel_solvers.lines.points import RUNS, Points
+from windrel_solvers.lines.sample import Draws, Sample
+from windrel_solvers.lines.space import Space, UnsuitedError
+from windrel_solvers.sampling.regions import unseen
+
+STREAM = 2**31 + 2
+_T95 = 2.365  # Student's t for eight runs
+_SKEW = 1.25  # the runs' errors are not quite normal
+_FIRST = 64  # points of each run
+_MOST_CELLS = 2**22  # lines times ages, in all
+_BATCH_VALUES = 2**22
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class LineIntegral:
+    """`pf` is the probability of failure at each age, given survival of those before and the problem's observations.
+
+    `error` is its 95 % half-width. `worst` is the place of the highest among the ages that lie ahead.
+    """
+
+    pf: Array
+    error: Array
+    worst: int
+    lines: int
+    warnings: tuple[str, ...]
+    space: Space = attrs.field(repr=False)
+    modes: Modes = attrs.field(repr=False)
+    last: Sample = attrs.field(repr=False)
+
+    @property
+    def calls(self) -> int:
+        return self.space.g.calls
+
+    @property
+    def half_width(self) -> float:
+        """That of the worst age's β."""
+        low, beta, high = self._betas
+        return max(beta - low, high - beta) if math.isfinite(beta) else math.inf
+
+    @property
+    def _betas(self) -> list[float]:
+        pf = self.pf[self.worst] + self.error[self.worst] * np.array([1, 0, -1])
+        return list(reliability_index(pf.clip(0, 1)).tolist())
+
+    def result(self, method: str) -> Result:
+        """That of the worst age."""
+        problem = self.space.problem.at(self.space.ages[self.worst])
+        low, beta, high = self._betas
+        with np.errstate(all="ignore"):
+            points = self._design_points(problem)
+        return Result(
+            problem=problem,
+            beta=beta,
+            beta_interval=(low, high),
+            calls=self.calls,
+            method=method + unseen(problem, self.modes.scales),
+            design_points=points,
+            warnings=(*self.space.g.warnings, *self.warnings),
+        )
+
+    def lives(self, count: int) -> tuple[dict[str, Array], Array]:
+        """The variables and the weights of at least `count` lives that end at each age, where none is yearly.
+
+        The arrays have one row for each age and then one for survival, each with eight independent runs. A row's
+        weights sum to the probability of failing then, and of the observations.
+        """
+        space = self.space
+        plan = self.last.draws.plan
+        rng = space.context.rng(STREAM, 1)
+        size = 2 ** max(math.ceil(math.log2(count / RUNS / len(plan.mixture))), 0)
+        with np.errstate(all="ignore"):
+            sample = Sample(space, Draws(space, plan, Points(space.size, rng).take(size), rng), plan.start)
+            survivors, share = sample.survivors
+            x = space.values(np.vstack([sample.failures(slice(None)), survivors[None]]), space.times[:1])
+        weights = np.vstack([sample.failing, share * sample.weights])
+        return {name: sample.by_run(values) for name, values in x.items()}, sample.by_run(weights) / len(share)
+
+    def _design_points(self, problem: Problem) -> tuple[DesignPoint, ...]:
+        """Those of the worst age. Observations and corners have none, so the mean failure point stands in."""
+        space = self.space
+        modes = self.modes
+        own = np.flatnonzero(modes.rows == self.worst % len(space.times))
+        own = own[modes.beta[own] ** 2 < (modes.beta[own] ** 2).min(initial=np.inf) + 14]
+        planes: list[Plane] = []
+        if not problem.observations and len(own) and modes.smooth[own[modes.beta[own].argmin()]]:
+            search = search_at(space, self.worst % len(space.times))
+            for i in own[modes.smooth[own]]:
+                v = modes.beta[i] * modes.alpha[i]
+                is_known = any(np.linalg.norm(v - plane.u) < 0.3 for plane in planes)
+                if not is_known and (plane := search.descend(v)) and is_new(plane, planes):
+                    planes.append(plane)
+        if planes:
+            planes.sort(key=lambda plane: abs(plane.beta))
+            return tuple(DesignPoint(problem=problem, beta=p.beta, direction=p.direction) for p in planes)
+        weights = self.last.failing[self.worst]
+        u = space.u(weights @ self.last.failures(self.worst) / weights.sum())
+        if not (np.isfinite(u).all() and u.any()):
+            return ()
+        return (DesignPoint(problem=problem, beta=np.linalg.norm(u), direction=u),)
+
+
+def integrate_lines(
+    problem: Problem, ages: Sequence[int] | None, context: Context, precision: float = 0.01
+) -> LineIntegral | None:
+    """The probabilities at rising `ages`, with the worst β to ± `precision` if that can be had.
+
+    Without ages there is one period. It is None if the problem does not suit the method: it is not vectorised, has no
+    design point or a narrow branch, or does not fail from one threshold on along any one direction.
+    """
+    if not problem.limit_state.vectorized:
+        return None
+    space = Space(problem, ages, context)
+    found: list[LineIntegral] = []
+    with np.errstate(all="ignore"), suppress(UnsuitedError):
+        modes = find_modes(space, context.rng(STREAM))
+        if ages is None and not (modes.smooth.all() and modes.beta.min(initial=np.inf) > 1):
+            return None
+        for plan in plans(space, modes) if space.g.vectorized else ():
+            with suppress(UnsuitedError):
+                found.append(_integrate(space, modes, plan, precision))
+                if found[-1].half_width <= precision:
+                    break
+    return min(found, key=lambda one: one.half_width, default=None)
+
+
+def _integrate(space: Space, modes: Modes, plan: Plan, precision: float) -> LineIntegral:
+    rng = space.context.rng(STREAM, 2)
+    ahead = np.flatnonzero(space.ages > space.problem.known_age)
+    if space.problem.observations and space.size > 1:
+        plan = _adapted(space, plan, ahead, rng)
+    points = Points(space.size, rng)
+    cells = RUNS * len(plan.mixture) * (len(space.ages) if len(space.ages) > 1 else 32)  # for each point of a run
+    largest = 2 ** max(int(math.log2(_BATCH_VALUES / cells / space.size)), 2)
+    sums = np.zeros((2, len(space.ages), RUNS))
+    while True:
+        uniform = points.take(min(max(points.count, _FIRST), largest))
+        sample = Sample(space, Draws(space, plan, uniform, rng), plan.start)
+        sample.check(rng)
+        sums += sample.sums()
+        pf, error = annual(space, sums / points.count)
+        error = np.hypot(error, 3 * plan.uncrossed / (RUNS * points.count))
+        worst = int(ahead[pf[ahead].argmax()])
+        if not 0 <= pf[worst] <= 1:
+            raise UnsuitedError
+        goal = precision * (max(reliability_index(pf[worst]), 0) if space.yearly.any() or len(pf) == 1 else 0) * 0.9
+        goal = max(goal, precision)  # as a share of pf
+        allowed = np.maximum(goal * np.minimum(pf, 1.2 * (1 - pf)), np.minimum(3 * goal * pf, 1e-2 * goal * pf[worst]))
+        is_precise = pf[worst] > 0 and np.all((error <= allowed + 1e-6 * pf[worst])[ahead])
+        is_whole = points.count >= _FIRST and points.count.bit_count() == 1
+        if is_whole and (is_precise or points.count * cells >= _MOST_CELLS / 2):
+            break
+        space.context.progress("lines", points.count * cells / _MOST_CELLS)
+    warnings = []
+    if space.problem.observations:
+        evidence = float(sums[1, ahead[0]].mean() / points.count)
+        warnings = plausibility(
+            space.problem, evidence * math.exp(space.posterior.log_evidence if space.posterior else 0)
+        )
+    return LineIntegral(
+        pf=pf,
+        error=np.maximum(error, 1e-4 * pf),  # what the thresholds' tolerance leaves, where all runs agree
+        worst=worst,
+        lines=points.count * RUNS * len(plan.mixture),
+        warnings=tuple(warnings),
+        space=space,
+        modes=modes,
+        last=sample,
+    )
+
+
+def annual(space: Space, means: Array) -> tuple[Array, Array]:
+    """The probabilities given survival, and their errors, from each run's means of `failing` and `alive`."""
+    failing, alive = means
+    if not space.problem.observations:  # while few have failed, the rest is known better than it is sampled
+        rest = 1 - (np.cumsum(failing, axis=0) - failing)
+        alive = np.where(rest.mean(axis=1, keepdims=True) > 0.7, rest, alive)
+    total = alive.mean(axis=1)
+    pf = np.where(total > 0, failing.mean(axis=1) / total, 1.0)
+    scatter = np.sqrt(((failing - pf[:, None] * alive) ** 2).sum(axis=1) / (RUNS * (RUNS - 1)))
+    return np.minimum(pf, 1), np.where(total > 0, _SKEW * _T95 * scatter / total, 1.0)
+
+
+def _adapted(space: Space, plan: Plan, ahead: Array, rng: np.random.Generator) -> Plan:
+    """The plan with more lines around those that explain the observations, and around those that also fail."""
+    first = plan.mixture
+    for _ in range(2):
+        sample = Sample(space, Draws(space, plan, Points(space.size, rng).take(_FIRST), rng), plan.start)
+        wanted = (sample.alive[ahead[0]], sample.failing[ahead].sum(axis=0))
+        more = [fitted(sample.draws.v @ plan.across, weights) for weights in wanted if weights.sum() > 0]
+        plan = plan._replace(mixture=(*first, *more))
+    return plan

@@ -1,0 +1,123 @@
+"""Which way the lines run, and where they are drawn."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from windrel import Array
+from windrel_solvers.lines.modes import FARTHEST, Modes
+from windrel_solvers.lines.space import Space, UnsuitedError
+
+_CROSSING = 0.1  # the least cosine between the lines and a mode's α
+_MOST_CENTRES = 16
+_APART = 1.5
+
+
+class Normal(NamedTuple):
+    """centre + factor · standard normal, across the lines."""
+
+    centre: Array
+    factor: Array
+
+
+class Plan(NamedTuple):
+    """Lines along `direction`, through points of the `mixture` in the coordinates of the columns of `across`.
+
+    For each age, `start` is a guess of the threshold, and `uncrossed` the probability of the modes that the lines run
+    along. Those are only counted, not integrated.
+    """
+
+    direction: Array
+    across: Array
+    mixture: tuple[Normal, ...]
+    start: Array
+    uncrossed: Array
+
+
+def plans(space: Space, modes: Modes) -> list[Plan]:
+    """The plans that are worth trying, with the most promising first."""
+    pf = scipy.special.ndtr(-modes.beta) * (modes.beta < FARTHEST)
+    largest = np.zeros(len(space.times))
+    np.maximum.at(largest, modes.rows, pf)
+    if not largest.any():
+        raise UnsuitedError
+    matter = np.flatnonzero(pf > np.maximum(1e-3 * largest[modes.rows], 1e-7 * largest.max()))
+    matter = matter[np.argsort(modes.beta[matter])]
+    modes = Modes(*(part[matter] for part in modes[:4]), modes.scales)  # type: ignore[call-arg]
+    is_common = largest.max() * (len(space.ages) if space.yearly.any() else 1) > 0.1
+    with_origin = is_common or bool(space.problem.observations) or not modes.smooth.all()
+    return [_plan(space, modes, direction, with_origin=with_origin) for direction in _directions(space, modes)]
+
+
+def _directions(space: Space, modes: Modes) -> list[Array]:
+    """A line runs along yearly variables or along lasting ones, never both. One variable's lines are the cheapest."""
+    weights = scipy.special.ndtr(-modes.beta)
+    weights /= weights.sum()
+    candidates = list(np.diag(np.where(weights @ modes.alpha < 0, -1.0, 1.0)))
+    bonus = [3.0 if space.yearly[axis] else 0.3 if space.is_observed(axis) else 1.0 for axis in range(space.size)]
+    between = np.linalg.lstsq(modes.alpha * ~space.yearly, np.ones(len(weights)), rcond=0.2)[0] * ~space.yearly
+    if np.count_nonzero(between) > 1:
+        candidates.append(between / np.linalg.norm(between))
+        bonus.append(0.1 if modes.smooth.all() else 2.0)
+    cosines = np.array(candidates) @ modes.alpha.T
+    least = cosines.min(axis=1)
+    scores = np.array(bonus) * np.where(least > _CROSSING, least, 0.01 * np.maximum(cosines @ weights, 0))
+    scores[least < -0.05] = 0
+    kinds = np.array([*space.yearly, 2][: len(scores)], int)
+    best = [int(np.argmax(scores * (kinds == kind))) for kind in range(3) if (scores * (kinds == kind)).any()]
+    if space.yearly.any():  # the sampled years of a yearly load would make the lines of another variable noisy
+        scores[kinds == 1] *= 30 * (cosines @ weights > _CROSSING)[kinds == 1] + 1
+    return [candidates[i] for i in sorted(best, key=lambda i: -scores[i])]
+
+
+def _plan(space: Space, modes: Modes, direction: Array, *, with_origin: bool) -> Plan:
+    across = _frame(direction)[:, 1:]
+    points = (np.maximum(modes.beta, 0)[:, None] * modes.alpha) @ across
+    centres = [points[0]]
+    left = np.vstack([points, 0 * points[:1]]) if with_origin else points
+    while len(left := left[((left - centres[-1]) ** 2).sum(axis=1) > _APART**2]):
+        centres.append(left[0])
+    if len(centres) > _MOST_CENTRES:
+        raise UnsuitedError
+    # The first Sobol coordinate, which is the most even, points to a mode.
+    width = 1 + 0.6 / math.sqrt(space.size)
+    mixture = tuple(Normal(c, width * _frame(c if c @ c > 0.25 else modes.alpha[0] @ across)) for c in centres)
+    cosines = modes.alpha @ direction
+    start = np.full(len(space.times), modes.beta[0] * cosines[0])
+    start[modes.rows[::-1]] = (modes.beta * cosines)[::-1]
+    odds = scipy.special.ndtr(-modes.beta) * (cosines < _CROSSING)
+    return Plan(direction, across, mixture, start[:, None].clip(-6, 6), np.bincount(modes.rows, odds, len(start)))
+
+
+def _frame(first: Array) -> Array:
+    """Orthonormal columns, of which the first lies along `first`: Householder's reflection, with that one moved up."""
+    frame = np.eye(len(first))
+    if not first.any():
+        return frame
+    order = np.argsort(-np.abs(first))
+    mirror = first + math.copysign(math.sqrt(first @ first), first[order[0]]) * frame[order[0]]
+    return np.asarray((frame - 2 * np.outer(mirror, mirror) / (mirror @ mirror))[:, order])
+
+
+def draw(plan: Plan, uniform: Array) -> tuple[Array, Array]:
+    """Each of the mixture's parts at all these uniform points, and the weights that make them standard normal."""
+    normal = scipy.special.ndtri(uniform)
+    points = np.vstack([centre + normal @ factor.T for centre, factor in plan.mixture])
+    squares = np.einsum("ij,ij->i", points, points)
+    density = np.zeros(len(points))
+    for centre, factor in plan.mixture:
+        own = (points - centre) @ np.linalg.inv(factor).T
+        density += np.exp((squares - np.einsum("ij,ij->i", own, own)) / 2 - np.linalg.slogdet(factor)[1])
+    return points @ plan.across.T, len(plan.mixture) / density
+
+
+def fitted(points: Array, weights: Array) -> Normal:
+    """A wide normal distribution around weighted points. The fewer of them count, the nearer it is to the standard."""
+    weights = weights / weights.sum()
+    centred = points - weights @ points
+    size = points.shape[1]
+    doubt = min(1.0, 5 * (size + 1) * (weights @ weights))
+    covariance = 1.5 * (1 - doubt) * (centred.T * weights) @ centred + (doubt + 1e-4) * np.eye(size)
+    return Normal(weights @ points, np.linalg.cholesky(covariance))

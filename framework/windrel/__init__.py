@@ -20,6 +20,7 @@ from windrel.model.limit_state import Function, LimitState
 from windrel.model.observation import Measurement, Observation, Survival
 from windrel.model.problem import Problem
 from windrel.model.products import Product
+from windrel.model.series import WholeWhenNew, independent_parts
 from windrel.model.target import Target, as_target
 from windrel.model.wrapper import LimitStateWrapper
 from windrel.output.figure import Axes, Figure
@@ -77,8 +78,9 @@ __all__ = [
     "Maximum", "Measurement", "Mixture", "Normal", "Observation", "Outcome", "Pluggable", "Posterior", "Presentable",
     "Problem", "Product", "RandomVariable", "Rayleigh", "Record", "Result", "ResultWarning", "Scipy", "Solver", "Study",
     "Survival", "SweepAnswer", "Table", "Target", "Template", "TimeModel", "Truncated", "Uniform", "Verdict", "Weibull",
-    "WindrelError", "Wrapper", "as_declared", "as_names", "as_random", "as_target", "as_variable", "as_variables",
-    "decode_text", "failure_probability", "fit_posterior", "hookimpl", "input_files", "load_plugin", "normal_score",
-    "number", "one_of", "plausibility", "print_json", "print_table", "progress_bar", "reliability_index", "run_all",
-    "solve", "spreadsheet_text", "suggest", "whole_file", "with_observations", "within", "write_report",
+    "WholeWhenNew", "WindrelError", "Wrapper", "as_declared", "as_names", "as_random", "as_target", "as_variable",
+    "as_variables", "decode_text", "failure_probability", "fit_posterior", "hookimpl", "independent_parts",
+    "input_files", "load_plugin", "normal_score", "number", "one_of", "plausibility", "print_json", "print_table",
+    "progress_bar", "reliability_index", "run_all", "solve", "spreadsheet_text", "suggest", "whole_file",
+    "with_observations", "within", "write_report",
 ]  # fmt: skip

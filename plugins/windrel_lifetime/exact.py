@@ -5,9 +5,21 @@ from contextlib import suppress
 import attrs
 import numpy as np
 
-from windrel import AnalysisError, Array, Context, InputError, Lifetime, Problem, Result, Solver, TimeModel
+from windrel import (
+    AnalysisError,
+    Array,
+    Context,
+    InputError,
+    Lifetime,
+    Problem,
+    Result,
+    Solver,
+    TimeModel,
+    independent_parts,
+)
 from windrel_lifetime.histories import Histories
-from windrel_lifetime.years import annual_pf, lifetime, pf_limits, solve_years, unchanging
+from windrel_lifetime.in_series import in_series
+from windrel_lifetime.years import ages_of, annual_pf, lifetime, pf_limits, solve_years, unchanging
 from windrel_solvers import Auto, LineIntegral, integrate, integrate_lines, with_elasticities
 
 _LIKELY = 0.3  # past this probability of failure, the survivors are simulated and not found by subtraction
@@ -33,8 +45,11 @@ class Exact(TimeModel):
 
     def lifetime(self, problem: Problem, years: int, solver: Solver, context: Context) -> Lifetime:
         self.check(problem, solver)
-        is_whole_when_new = (problem.age is not None or problem.known_age) and not problem.annual
-        ages = range(0 if is_whole_when_new and problem.time_dependent else 1, years + 1)
+        if type(solver) is Auto and len(parts := independent_parts(problem)) > 1:
+            lives = [self.lifetime(part, years, solver, context) for part in parts]
+            life = in_series(problem, parts, lives, context.seed)
+            return attrs.evolve(life, result=solver.completed(life.result, context))
+        ages = ages_of(problem, years)
         ratios = _integrated(problem, years)
         found = _by_lines(problem, ages, solver, context) if ratios is None else None
         if found is not None:
@@ -56,7 +71,7 @@ class Exact(TimeModel):
         return attrs.evolve(life, result=with_elasticities(life.result, context, problem, until_worst, plan))
 
 
-def _by_lines(problem: Problem, ages: range, solver: Solver, context: Context) -> LineIntegral | None:
+def _by_lines(problem: Problem, ages: tuple[int, ...], solver: Solver, context: Context) -> LineIntegral | None:
     """With yearly variables, lines stand in only for the default solver, and only if they reach its precision."""
     if not problem.annual:
         return integrate_lines(problem, ages, context, getattr(solver, "precision", None) or 0.01)

@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from windrel import Array, Context, Evaluator, Problem, with_observations
+from windrel_lifetime.years import ages_of
 from windrel_solvers import failure_samples
 
 _Z95 = 1.96
@@ -21,8 +22,7 @@ class Histories:
         self.g = Evaluator(problem, context)
         self.rng = context.rng(_STREAM)
         self.annual = [i for i, name in enumerate(problem.joint.names) if name in problem.annual]
-        self.start = 0 if (problem.age is not None or problem.known_age) and not problem.annual else 1
-        """The first age at which the margin counts. Without yearly loads, a survivor was also whole at age 0."""
+        self.start = ages_of(problem, 1)[0]
         self.warnings: list[str] = []
 
     @property

@@ -109,7 +109,8 @@ class CaseAnalysis(Analysis):
             case = CustomCase(limit_state=self.limit_state, variables=self.variables)
         else:
             raise InputError("give a `case`, or a `limit_state` with `variables`.")
-        return case if self.target_beta is None else attrs.evolve(case, target_beta=self.target_beta)
+        is_set = self.target_beta is None or self.target_beta == case.target_beta
+        return case if is_set else attrs.evolve(case, target_beta=self.target_beta)
 
     def varied(self, changes: Mapping[str, Any]) -> Self:
         """A path may also start at a variable, a constant or a field of the case."""

@@ -113,6 +113,10 @@ class LimitState(Pluggable):
         """The margins of its parts by name, if it is a system. A check then gives each one's contribution."""
         return {}
 
+    def series_parts(self) -> tuple["LimitState", ...]:
+        """Limit states of which any one fails exactly when this one does. Those that share nothing are solved apart."""
+        return (self,)
+
     def failure_branches(self) -> tuple[Branch, ...]:
         """Where to look for failure, beside the obvious: the parts of a series, and the cases of a formula."""
         return ()

@@ -101,6 +101,10 @@ def _first_order(names: Sequence[str], result: "Result | None") -> str:
     if random := [name for name in result.importance if name in names]:
         share = sum(result.importance[name] for name in random)
         change = -0.1 * share * result.design_points[0].beta
+        if result.sensitivity and (slopes := result.elasticities["std"]):  # no one design point explains this β
+            total = sum(abs(slope) for slope in slopes.values() if math.isfinite(slope))
+            share = sum(abs(slopes[name]) for name in random) / (total or 1)
+            change = 0.1 * result.beta * sum(slopes[name] for name in random)
         if share < 0.005:
             return "It has next to no effect on β."
         return f"It is {share:.0%} of the uncertainty. A tenth more scatter changes β by about {change:+z.2f}."

@@ -39,9 +39,8 @@ def fit_posterior(problem: Problem) -> Posterior:
     measured = [seen for seen in problem.observations if seen.measured]
     joint = problem.joint
     names = {name for seen in measured for name in seen.inputs}
-    columns = [
-        i for i, n in enumerate(joint.names) if n not in problem.annual and (n in names or not joint.independent)
-    ]
+    lasting = [i for i, name in enumerate(joint.names) if name not in problem.annual]
+    columns = [i for i in lasting if joint.names[i] in names or not joint.independent]
     if not columns:
         return Posterior(np.zeros(problem.dimension), np.eye(problem.dimension), 1.0, 0.0)
     rng = np.random.default_rng(0)

@@ -36,7 +36,6 @@ class _Part(windrel.LimitStateWrapper):
     """
 
     scale: float
-    whole_when_new: bool
 
     optional_inputs = ()
     closed_form = True
@@ -56,12 +55,7 @@ class _Part(windrel.LimitStateWrapper):
         return {name: values[name] for name in self.substitutions}
 
     def margin(self, x: Mapping[str, Array]) -> Array:
-        own = self.component_values(x)
-        margin = self.component.margin(own) / self.scale
-        if not self.whole_when_new:
-            return margin
-        # The case rules out what has failed at age 0, such as a negative Miner's sum, so that is no failure.
-        return np.where(self.component.margin(own | {"time": 0 * own["time"]}) <= 0, np.abs(margin) + 1, margin)
+        return super().margin(x) / self.scale
 
 
 @attrs.frozen(kw_only=True)
@@ -149,12 +143,10 @@ class CaseSystem(DesignCase):
                     substitutions[name] = _SameQuantile(inputs=(declared[name],), shared=first, own=variable)
             annual += [names[name] for name in own.annual]
             pairs += [(names[first], names[second], rho) for first, second, rho in own.correlation]
-            states[label] = _Part(
-                component=own.limit_state,
-                substitutions=substitutions,
-                scale=_scatter(own),
-                whole_when_new=_whole_when_new(own) and not together,
-            )
+            state = own.limit_state
+            if _whole_when_new(own) and not together:
+                state = windrel.WholeWhenNew(component=state)
+            states[label] = _Part(component=state, substitutions=substitutions, scale=_scatter(own))
         system = KOutOfN(parts=states, k=self.failures)
         return Problem(
             limit_state=system,

@@ -138,6 +138,11 @@ class System(LimitState):
         if_failed = np.sort(np.where(undefined, -np.inf, margins), axis=0)[self.failures - 1]
         return np.where((if_safe > 0) != (if_failed > 0), np.nan, if_failed)
 
+    def series_parts(self) -> tuple[LimitState, ...]:
+        if self.failures > 1 or type(self).margin is not System.margin:
+            return (self,)
+        return tuple(Series(parts={name: one}) for name, part in self._parts.items() for one in part.series_parts())
+
     def failure_branches(self) -> tuple[Branch, ...]:
         parts = self._parts.values()
         inner = [branch for part in parts for branch in part.failure_branches()]

@@ -10,7 +10,7 @@ import numpy as np
 from windrel import Array, Context, DesignPoint, Problem, Result, plausibility, reliability_index
 from windrel_solvers.design_points.first_order import is_new
 from windrel_solvers.design_points.search import Plane
-from windrel_solvers.lines.modes import Modes, find_modes, search_at
+from windrel_solvers.lines.modes import Modes, find_modes, search_at, search_scales
 from windrel_solvers.lines.plan import Plan, fitted, plans
 from windrel_solvers.lines.points import RUNS, Points
 from windrel_solvers.lines.sample import Draws, Sample
@@ -21,7 +21,7 @@ STREAM = 2**31 + 2
 _T95 = 2.365  # Student's t for eight runs
 _SKEW = 1.25  # the runs' errors are not quite normal
 _FIRST = 64  # points of each run
-_MOST_CELLS = 2**22  # lines times ages, in all
+_MOST_CELLS = 2**21  # lines times ages, in all
 _BATCH_VALUES = 2**22
 
 
@@ -67,7 +67,7 @@ class LineIntegral:
             beta=beta,
             beta_interval=(low, high),
             calls=self.calls,
-            method=method + unseen(problem, self.modes.scales),
+            method=method + unseen(problem, search_scales(self.space)),
             design_points=points,
             warnings=(*self.space.g.warnings, *self.warnings),
         )
@@ -146,8 +146,9 @@ def _integrate(space: Space, modes: Modes, plan: Plan, precision: float) -> Line
     cells = RUNS * len(plan.mixture) * (len(space.ages) if len(space.ages) > 1 else 32)  # for each point of a run
     largest = 2 ** max(int(math.log2(_BATCH_VALUES / cells / space.size)), 2)
     sums = np.zeros((2, len(space.ages), RUNS))
+    first = _FIRST * (2 if len(space.ages) > 1 and not space.yearly.any() else 1)  # thin bands need more
     while True:
-        uniform = points.take(min(max(points.count, _FIRST), largest))
+        uniform = points.take(min(max(points.count, first), largest))
         sample = Sample(space, Draws(space, plan, uniform, rng), plan.start)
         sample.check(rng)
         sums += sample.sums()
@@ -167,9 +168,8 @@ def _integrate(space: Space, modes: Modes, plan: Plan, precision: float) -> Line
     warnings = []
     if space.problem.observations:
         evidence = float(sums[1, ahead[0]].mean() / points.count)
-        warnings = plausibility(
-            space.problem, evidence * math.exp(space.posterior.log_evidence if space.posterior else 0)
-        )
+        scale = math.exp(max(space.posterior.log_evidence, -600)) if space.posterior else 1.0
+        warnings = plausibility(space.problem, evidence * scale)
     return LineIntegral(
         pf=pf,
         error=np.maximum(error, 1e-4 * pf),  # what the thresholds' tolerance leaves, where all runs agree

@@ -19,16 +19,12 @@ _CURVATURE = 0.02  # a surface that bends towards the origin by no more than thi
 
 
 class Modes(NamedTuple):
-    """Planes v · alpha = beta, each at the age in `rows`. One that is not `smooth` only marks a corner or a jump.
-
-    `scales` holds the scatter of each of the points that looked for other modes.
-    """
+    """Planes v · alpha = beta, each at the age in `rows`. One that is not `smooth` only marks a corner or a jump."""
 
     rows: Array
     beta: Array
     alpha: Array
     smooth: Array
-    scales: Array
 
 
 class AtAge:
@@ -53,29 +49,66 @@ def search_at(space: Space, row: int) -> Search:
     return Search(AtAge(space, row), iterations=40)  # type: ignore[arg-type]
 
 
+def search_scales(space: Space) -> Array:
+    """The scatter of each of the samples that look for failure at every age."""
+    count = 512 if space.problem.closed_form and len(space.times) > 1 else 2048
+    return np.resize([1.0, 1.0, *SCALES], min(count, max(2**19 // len(space.times), 512)))
+
+
 def find_modes(space: Space, rng: np.random.Generator) -> Modes:
-    """Each age's design points: from the origin for each part of a series, and then from failures of wide samples."""
+    """Each age's design points, for each part of a series: from the origin, and from the failures of wide samples."""
     times = space.times
     if len(times) * space.size**2 > _MOST_VALUES:
         raise UnsuitedError
-    count = 3072 if len(times) == 1 or not space.problem.closed_form else 768
-    scales = np.resize([1.0, 1.0, *SCALES], min(count, max(2**19 // len(times), 768)))
+    scales = search_scales(space)
     samples = (rng.standard_normal((space.size, len(scales))) * scales).T
     x = space.values(samples[None], times)
     branches = space.problem.limit_state.failure_branches()
     if any(_is_hidden(space, branch, x) for branch in branches if branch.conditions):
         raise UnsuitedError
-    parts = [partial(_of_part, space, branch.margin) for branch in branches if not branch.conditions]
-    found = [_descend(margin, times, space.size)[0] for margin in (space.margin, *parts)]
-    rows, beta, alpha = (np.concatenate(part) for part in zip(*found, strict=True))
-    modes = Modes(rows, beta, alpha, np.ones(len(rows), bool), scales)
     failed = ~(np.broadcast_to(space.g.grid(x, times), (len(times), len(scales))) > 0)
-    left = np.flatnonzero(failed.any(axis=0))
-    while len(left := left[~_explained(samples[left], modes)]):
-        row = int(failed[:, left].sum(axis=1).argmax())
-        modes = _extended(modes, space, row, samples[left[failed[row, left]]], rng)
-        left = left[~failed[row, left]]
+    parts = [partial(_of_part, space, branch.margin) for branch in branches if not branch.conditions]
+    found = []
+    left = failed.any(axis=0)
+    for margin in parts if len(parts) > 1 else [space.margin]:
+        own = failed & ~(margin(samples[None], times) > 0) if len(parts) > 1 else failed
+        modes, is_settled = _modes_of(margin, times, samples, own)
+        found.append(modes)
+        if is_settled and space.problem.closed_form and not any(branch.conditions for branch in branches):
+            left &= ~own.any(axis=0)  # a smooth margin hides no mode behind the scale of another
+    modes = _joined(found)
+    rest = np.flatnonzero(left)
+    while len(rest := rest[~_explained(samples[rest], modes)]):
+        row = int(failed[:, rest].sum(axis=1).argmax())
+        modes = _joined([modes, _searched(space, row, samples[rest[failed[row, rest]]], rng)])
+        rest = rest[~failed[row, rest]]
     return modes
+
+
+def _modes_of(
+    margin: Callable[[Array, Array], Array], times: Array, samples: Array, failed: Array
+) -> tuple[Modes, bool]:
+    """The modes that quick searches find, and whether the last ones all ended at modes that were known."""
+    modes = _descend(margin, times, np.zeros((len(times), samples.shape[1])))[0]
+    left = np.flatnonzero(failed.any(axis=0))
+    left = left[np.argsort((samples[left] ** 2).sum(axis=1))]
+    for _ in range(4):
+        if not len(left := left[~_explained(samples[left], modes)]):
+            return modes, True
+        chosen = left[np.unique(np.geomspace(1, len(left), 12).astype(int)) - 1]
+        left = np.setdiff1d(left, chosen, assume_unique=True)
+        rows = len(times) - 1 - failed[::-1, chosen].argmax(axis=0)  # the last age at which each one fails
+        more, is_far = _descend(margin, times[rows], samples[chosen])
+        gaps = (more.beta[:, None] * more.alpha)[:, None] - modes.beta[:, None] * modes.alpha
+        is_known = ((gaps**2).sum(axis=2) < 1).any(axis=1)
+        modes = _joined([modes, more._replace(rows=rows[more.rows])])
+        if is_known.all():
+            return modes, len(more.rows) + is_far.sum() >= len(chosen)
+    return modes, False
+
+
+def _joined(modes: list[Modes]) -> Modes:
+    return Modes(*map(np.concatenate, zip(*modes, strict=True)))
 
 
 def _of_part(space: Space, margin: Callable[[Mapping[str, Array]], Array], v: Array, time: Array) -> Array:
@@ -94,18 +127,15 @@ def _is_hidden(space: Space, branch: Branch, x: Mapping[str, Array]) -> bool:
     rare = np.all([gap <= 0 for gap in gaps], axis=0).mean(axis=1) < 0.04
     for condition, gap in zip(branch.conditions, gaps, strict=True):
         if (unseen := rare & (gap > 0).all(axis=1)).any():
-            is_far = _descend(partial(_of_part, space, condition), space.times, space.size)[1]
+            is_far = _descend(partial(_of_part, space, condition), space.times, np.zeros((len(gap), space.size)))[1]
             rare &= ~(unseen & (is_far | (np.ptp(gap, axis=1) == 0)))
     return bool(rare.any())
 
 
-def _descend(
-    margin: Callable[[Array, Array], Array], times: Array, size: int
-) -> tuple[tuple[Array, Array, Array], Array]:
+def _descend(margin: Callable[[Array, Array], Array], times: Array, v: Array) -> tuple[Modes, Array]:
     """Rough design points of all ages at once, by damped Rackwitz-Fiessler steps; and the ages with none near."""
-    offsets = _STEP * np.eye(size + 1, size, -1)
-    v = np.zeros((len(times), size))
-    last = v
+    offsets = _STEP * np.eye(v.shape[1] + 1, v.shape[1], -1)
+    last = 0 * v
     damping = np.ones(len(times))
     for _ in range(16):
         margins = margin(v[:, None] + offsets, times)
@@ -124,7 +154,7 @@ def _descend(
         last = np.where(moving[:, None], step * np.minimum(damping, 4 / length)[:, None], 0)
         v = v + last
     rows = np.flatnonzero((length <= 0.15) | ((np.abs(distance) < 0.1) & (length < 1)))
-    return (rows, beta[rows], alpha[rows]), is_far
+    return Modes(rows, beta[rows], alpha[rows], np.ones(len(rows), bool)), is_far
 
 
 def _explained(v: Array, modes: Modes) -> Array:
@@ -136,16 +166,16 @@ def _explained(v: Array, modes: Modes) -> Array:
     return np.asarray((along >= beta - np.minimum(0.1 + _CURVATURE * across, 0.1 + np.abs(beta))).any(axis=1))
 
 
-def _extended(modes: Modes, space: Space, row: int, failures: Array, rng: np.random.Generator) -> Modes:
-    """The modes, and those that a full search finds from these failures of one age."""
+def _searched(space: Space, row: int, failures: Array, rng: np.random.Generator) -> Modes:
+    """The modes that a full search finds from these failures of one age."""
     search = search_at(space, row)
     planes, strays = find_regions(search, Event(search.g), failures, rng)
-    found = [(plane.beta, plane.direction, True) for plane in planes]
+    points = [plane.u for plane in planes]
     for v in strays[np.argsort(np.linalg.norm(strays, axis=1))]:
-        radius = np.linalg.norm(v)
-        if 0 < radius < FARTHEST and all(np.linalg.norm(v - b * a) > (1 if smooth else 3) for b, a, smooth in found):
-            found.append((radius, v / radius, False))
-    if not found:
-        return modes
-    more = ([row] * len(found), *zip(*found, strict=True))
-    return Modes(*(np.concatenate([old, new]) for old, new in zip(modes, more, strict=False)), modes.scales)  # type: ignore[call-arg]
+        apart = [np.linalg.norm(v - known) > (1 if i < len(planes) else 3) for i, known in enumerate(points)]
+        if 0 < np.linalg.norm(v) < FARTHEST and all(apart):
+            points.append(v)
+    corners = points[len(planes) :]
+    beta = np.array([*(plane.beta for plane in planes), *map(np.linalg.norm, corners)])
+    alpha = [*(plane.direction for plane in planes), *(v / np.linalg.norm(v) for v in corners)]
+    return Modes(np.full(len(beta), row), beta, np.reshape(alpha, (-1, space.size)), np.arange(len(beta)) < len(planes))

@@ -13,6 +13,7 @@ from windrel_solvers.lines.space import Space, UnsuitedError
 _CROSSING = 0.1  # the least cosine between the lines and a mode's α
 _MOST_CENTRES = 16
 _APART = 1.5
+_WIDTH = 1.5
 
 
 class Normal(NamedTuple):
@@ -45,7 +46,7 @@ def plans(space: Space, modes: Modes) -> list[Plan]:
         raise UnsuitedError
     matter = np.flatnonzero(pf > np.maximum(1e-3 * largest[modes.rows], 1e-7 * largest.max()))
     matter = matter[np.argsort(modes.beta[matter])]
-    modes = Modes(*(part[matter] for part in modes[:4]), modes.scales)  # type: ignore[call-arg]
+    modes = Modes(*(part[matter] for part in modes))
     is_common = largest.max() * (len(space.ages) if space.yearly.any() else 1) > 0.1
     with_origin = is_common or bool(space.problem.observations) or not modes.smooth.all()
     return [_plan(space, modes, direction, with_origin=with_origin) for direction in _directions(space, modes)]
@@ -57,6 +58,7 @@ def _directions(space: Space, modes: Modes) -> list[Array]:
     weights /= weights.sum()
     candidates = list(np.diag(np.where(weights @ modes.alpha < 0, -1.0, 1.0)))
     bonus = [3.0 if space.yearly[axis] else 0.3 if space.is_observed(axis) else 1.0 for axis in range(space.size)]
+    bonus = [own * (6 if is_linear else 1) for own, is_linear in zip(bonus, _linear(space, modes), strict=True)]
     between = np.linalg.lstsq(modes.alpha * ~space.yearly, np.ones(len(weights)), rcond=0.2)[0] * ~space.yearly
     if np.count_nonzero(between) > 1:
         candidates.append(between / np.linalg.norm(between))
@@ -72,6 +74,16 @@ def _directions(space: Space, modes: Modes) -> list[Array]:
     return [candidates[i] for i in sorted(best, key=lambda i: -scores[i])]
 
 
+def _linear(space: Space, modes: Modes) -> list[bool]:
+    """Whether the margin seems linear in each variable. Its thresholds then take one step, and have no poles."""
+    steps = np.eye(space.size)[:, None] * [[-1], [0], [1]]
+    time = space.times[modes.rows[0]]
+    x = space.values(modes.beta[0] * modes.alpha[0] + steps, time)
+    values = np.array([x[name][axis] for axis, name in enumerate(space.joint.names)])
+    first, second = (np.diff(space.g.grid(x, time)) / np.diff(values)).T
+    return list(np.abs(first - second) < 1e-6 * np.abs(first))
+
+
 def _plan(space: Space, modes: Modes, direction: Array, *, with_origin: bool) -> Plan:
     across = _frame(direction)[:, 1:]
     points = (np.maximum(modes.beta, 0)[:, None] * modes.alpha) @ across
@@ -81,14 +93,33 @@ def _plan(space: Space, modes: Modes, direction: Array, *, with_origin: bool) ->
         centres.append(left[0])
     if len(centres) > _MOST_CENTRES:
         raise UnsuitedError
-    # The first Sobol coordinate, which is the most even, points to a mode.
-    width = 1 + 0.6 / math.sqrt(space.size)
-    mixture = tuple(Normal(c, width * _frame(c if c @ c > 0.25 else modes.alpha[0] @ across)) for c in centres)
+    mixture = _mixture(centres, modes.alpha[0] @ across)
     cosines = modes.alpha @ direction
     start = np.full(len(space.times), modes.beta[0] * cosines[0])
     start[modes.rows[::-1]] = (modes.beta * cosines)[::-1]
-    odds = scipy.special.ndtr(-modes.beta) * (cosines < _CROSSING)
-    return Plan(direction, across, mixture, start[:, None].clip(-6, 6), np.bincount(modes.rows, odds, len(start)))
+    uncrossed = np.zeros(len(start))
+    np.maximum.at(uncrossed, modes.rows, scipy.special.ndtr(-modes.beta) * (cosines < _CROSSING))
+    start[uncrossed > 0] = 6  # on the safe side, such a mode's margin may be the least, and it does not change
+    return Plan(direction, across, mixture, start[:, None].clip(-6, 6), uncrossed)
+
+
+def _mixture(centres: list[Array], steepest: Array) -> tuple[Normal, ...]:
+    """Normal distributions that are wide towards their centres, along which the first Sobol coordinate runs.
+
+    Centres that are nearly in line are put in line. The weights then vary with that coordinate alone, which is so even
+    that they add next to no error.
+    """
+    axes: list[Array] = []
+    mixture = []
+    for centre in sorted(centres, key=lambda centre: -centre @ centre):
+        axis = next((axis for axis in axes if centre @ centre - (centre @ axis) ** 2 < 0.5**2), None)
+        if axis is None:
+            axis = centre if centre @ centre > 0.5**2 else steepest
+            axes.append(axis := axis / (np.linalg.norm(axis) or 1))
+        factor = _frame(axis)
+        factor[:, :1] *= _WIDTH
+        mixture.append(Normal((centre @ axis) * axis, factor))
+    return tuple(mixture)
 
 
 def _frame(first: Array) -> Array:

@@ -21,11 +21,34 @@ class Cycles(NamedTuple):
     means: Array
     counts: Array
 
+    @classmethod
+    def of(cls, signal: Array) -> "Cycles":
+        return cls(*count_cycles(signal))
+
+    @property
+    def closed(self) -> "Cycles":
+        """The full cycles."""
+        return Cycles(*(values[self.counts == 1] for values in self))
+
+
+class Piece(NamedTuple):
+    """The cycles of a signal, and its residue: the ends of its half cycles, in the order of time."""
+
+    cycles: Cycles
+    residue: Array
+
+    @classmethod
+    def of(cls, signal: Array) -> "Piece":
+        cycles = Cycles.of(signal)
+        ranges, means, _ = (values[cycles.counts == 0.5] for values in cycles)
+        signs = np.sign(means[:1] - signal[0]) * (-1) ** np.arange(len(means))
+        return cls(cycles, np.append(signal[0], means + signs * ranges / 2))
+
 
 class Run(NamedTuple):
     """The wind's mean and standard deviation, the seconds, and the channel's mean and cycles in its own unit.
 
-    `pieces` are the cycles of equal parts of the run, none of which outlasts a step of the wind record.
+    `pieces` are equal parts of the run, none of which outlasts a step of the wind record.
     """
 
     speed: float
@@ -33,7 +56,7 @@ class Run(NamedTuple):
     duration: float
     mean: float
     cycles: Cycles
-    pieces: list[Cycles]
+    pieces: list[Piece]
     file: Path
     warnings: tuple[str, ...]
 
@@ -69,9 +92,9 @@ def _read(files: Sequence[Path], wind: str, channel: str, skip: float, time_step
         load = series.channel(channel)
         if not (np.isfinite(speed).all() and np.isfinite(load).all()):
             raise InputError(f"{file}: a channel holds NaN or infinity, so the run has probably diverged.")
-        cycles = Cycles(*count_cycles(load))
         parts = min(math.ceil(0.999 * series.duration / time_step), len(load) - 1)  # 0.999 allows for rounded times
-        pieces = [cycles] if parts == 1 else _count_pieces(load, parts)
+        pieces = _count_pieces(load, parts)
+        cycles = pieces[0].cycles if parts == 1 else Cycles.of(load)
         runs.append(Run(speed.mean(), speed.std(), series.duration, load.mean(), cycles, pieces, file, series.warnings))
         units.add(series.unit(channel))
     if len({"".join(filter(str.isalnum, unit)) for unit in units}) > 1:
@@ -79,6 +102,6 @@ def _read(files: Sequence[Path], wind: str, channel: str, skip: float, time_step
     return runs
 
 
-def _count_pieces(load: Array, parts: int) -> list[Cycles]:
+def _count_pieces(load: Array, parts: int) -> list[Piece]:
     cuts = np.linspace(0, len(load) - 1, parts + 1).round().astype(int)
-    return [Cycles(*count_cycles(load[first : last + 1])) for first, last in pairwise(cuts)]
+    return [Piece.of(load[first : last + 1]) for first, last in pairwise(cuts)]

@@ -10,17 +10,18 @@ import numpy as np
 
 from windrel import Array, Assumption, InputError, RandomVariable, as_declared, number, within
 from windrel_fatigue.sn.binning import Bins, sort_runs
-from windrel_fatigue.sn.joining import Bin, joined_cycles, mean_moves, separate_cycles
+from windrel_fatigue.sn.joining import Bin, joined_cycles, separate_cycles
 from windrel_fatigue.sn.runs import CountedFiles, Cycles, Run, count_files
 from windrel_fatigue.sn.spectrum import Spectrum
 from windrel_fatigue.sn.stress import StressRanges
 from windrel_fatigue.sn.turbulent import turbulence_given, turbulence_states
 from windrel_fatigue.sn.units import Unit, base_of, to_base
 from windrel_fatigue.sn.wake import Wake
-from windrel_fatigue.sn.wind_record import HOUR, WindRecord, synthetic_scores
+from windrel_fatigue.sn.wind_record import HOUR, STEPS, WindRecord, synthetic_scores
 from windrel_loads import as_paths, source_files, wind_climate
 
 _CORRELATION_HOURS = 20.0
+_LARGE_SHARE = 0.1
 
 
 @attrs.frozen(kw_only=True)
@@ -34,9 +35,9 @@ class SimulatedStress(StressRanges):
     Without `turbulence` the runs count as they are. With it, a run's ranges are scaled by the site's σ over its own,
     as in eq. 24 of Nielsen and Sørensen 2020. That suits loads that turbulence drives, and allows a `wake`.
 
-    With `low_frequency`, which is the default for two or more bins, the cycles between wind speeds count too, with a
-    stress of 0 outside the bins. The runs are joined in the order of a `wind_record`, or of synthetic hourly winds
-    whose normal scores have the correlation exp(−lag / `correlation_hours`), by default 20 hours.
+    With `low_frequency`, which is the default for two or more bins, the cycles between runs and between wind speeds
+    count too, with a stress of 0 outside the bins. The runs are joined in the order of a `wind_record`, or of synthetic
+    hourly winds whose normal scores have the correlation exp(−lag / `correlation_hours`), by default 20 hours.
     """
 
     files: tuple[Path, ...] = attrs.field(converter=as_paths)
@@ -91,10 +92,12 @@ class SimulatedStress(StressRanges):
         return tuple(dict.fromkeys(warnings))
 
     def damage_details(self, damage: Callable[[Spectrum], float]) -> dict[str, Any]:
-        return {"low_frequency_share": self._low_frequency_share(damage)} if self._counts_low_frequency else {}
+        return {"low_frequency_share": self._share_beyond(self._separate, damage)} if self._joins else {}
 
     def damage_warnings(self, damage: Callable[[Spectrum], float]) -> tuple[str, ...]:
-        if not self._default_winds or (share := self._low_frequency_share(damage)) <= 0.1:
+        if not self._default_winds or self._share_beyond(self._separate, damage) <= _LARGE_SHARE:
+            return ()
+        if (share := self._share_beyond(self._in_steady_winds, damage)) <= _LARGE_SHARE:
             return ()
         return (
             f"{share:.0%} of the damage comes from low-frequency cycles between wind speeds, which rest on synthetic "
@@ -107,9 +110,9 @@ class SimulatedStress(StressRanges):
         found = [_DEFAULT_WINDS] if self._default_winds else []
         if self.low_frequency is False:
             found.append(_NO_LOW_FREQUENCY)
-        elif not self._counts_low_frequency:
+        elif not self._joins:
             found.append(attrs.evolve(_NO_LOW_FREQUENCY, source="one bin cannot show how the mean follows the wind"))
-        elif self._joins and self._chances.sum() < 1:
+        elif self._chances.sum() < 1:
             found.append(_ZERO_OUTSIDE)
         if self._joins and self.wind_record is not None:
             found.append(_RANKS_ONLY)
@@ -126,14 +129,10 @@ class SimulatedStress(StressRanges):
         return tuple(found)
 
     @property
-    def _counts_low_frequency(self) -> bool:
+    def _joins(self) -> bool:
         if self.low_frequency is None:
             return len(self.bins) > 2 or bool(self.wind_record or self.correlation_hours)
         return self.low_frequency
-
-    @cached_property
-    def _joins(self) -> bool:
-        return self._counts_low_frequency and mean_moves(self._weighted(design=True))
 
     @property
     def _default_winds(self) -> bool:
@@ -167,9 +166,14 @@ class SimulatedStress(StressRanges):
         """The spectrum without low-frequency cycles."""
         return self._as_stress(separate_cycles(self._weighted(design=False)))
 
-    def _low_frequency_share(self, damage: Callable[[Spectrum], float]) -> float:
+    @cached_property
+    def _in_steady_winds(self) -> Spectrum:
+        """The spectrum with the cycles between a bin's runs, but hardly any between bins: the wind only rises."""
+        return self._joined(self._weighted(design=False), np.arange(float(STEPS)))
+
+    def _share_beyond(self, part: Spectrum, damage: Callable[[Spectrum], float]) -> float:
         total = damage(self.spectrum)
-        return max(1 - float(damage(self._separate) / total), 0.0) if total > 0 else 0.0
+        return max(1 - float(damage(part) / total), 0.0) if total > 0 else 0.0
 
     def _stretches(self, run: Run, *, design: bool) -> tuple[Array, Array]:
         """Factors on the run's ranges, and their probabilities, which are the same for all runs."""
@@ -193,9 +197,10 @@ class SimulatedStress(StressRanges):
         if not self._joins:
             return self._as_stress(separate_cycles(bins))
         if self.wind_record is None:
-            winds = synthetic_scores(self.correlation_hours or _CORRELATION_HOURS)
-        else:
-            winds = self.wind_record.speeds
+            return self._joined(bins, synthetic_scores(self.correlation_hours or _CORRELATION_HOURS))
+        return self._joined(bins, self.wind_record.speeds)
+
+    def _joined(self, bins: list[Bin], winds: Array) -> Spectrum:
         return self._as_stress(joined_cycles(bins, float(self._climate.cdf(self.bins[0])), winds, self._time_step))
 
     def _as_stress(self, cycles: Cycles) -> Spectrum:
@@ -217,7 +222,7 @@ _DEFAULT_WINDS = Assumption(
 )
 _NO_LOW_FREQUENCY = Assumption(
     name="low_frequency",
-    text="The low-frequency cycles between wind speeds do no damage.",
+    text="The low-frequency cycles between runs and between wind speeds do no damage.",
     source="low_frequency = false",
     changes={"low_frequency": True},
     alternative="those cycles counted",

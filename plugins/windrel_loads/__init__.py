@@ -5,6 +5,7 @@ from collections.abc import Callable
 import windrel
 from windrel_loads.climate import MeasuredTurbulence, MeasuredWindSpeed, WindClimate
 from windrel_loads.extrapolation import Extrapolated, members, wind_climate
+from windrel_loads.gaps import WindGap, wind_gaps
 from windrel_loads.runs import FromRuns, Runs, as_paths
 from windrel_loads.simulation import SeriesFormat, TimeSeries, count_cycles, equivalent_load, find_files, read_series
 from windrel_loads.simulation.bladed import Bladed
@@ -14,13 +15,13 @@ from windrel_loads.simulation.hawc2 import Hawc2
 from windrel_loads.simulation.openfast import OpenFast
 from windrel_loads.statistics import Characteristic, Fitted, ModelUncertainty, characteristic_value
 from windrel_loads.statistics.characteristic import CharacteristicAnswer
-from windrel_loads.tables import DataTable, FromTable, read_table
+from windrel_loads.tables import DataTable, FromTable, read_table, stuck_rows
 
 __all__ = [
     "Characteristic", "CharacteristicAnswer", "DataTable", "Extrapolated", "Fitted", "FromRuns", "FromTable",
     "MeasuredTurbulence", "MeasuredWindSpeed", "ModelUncertainty", "Runs", "SeriesFormat", "TimeSeries", "WindClimate",
-    "as_paths", "characteristic_value", "count_cycles", "equivalent_load", "find_files", "members", "read_series",
-    "read_table", "source_files", "wind_climate",
+    "WindGap", "as_paths", "characteristic_value", "count_cycles", "equivalent_load", "find_files", "members",
+    "read_series", "read_table", "source_files", "stuck_rows", "wind_climate", "wind_gaps",
 ]  # fmt: skip
 
 

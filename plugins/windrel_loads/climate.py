@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 import windrel
 from windrel import Array, Axes, Figure, InputError, Table, as_declared, number
-from windrel_loads.tables import DataTable, FromTable
+from windrel_loads.tables import DataTable, FromTable, stuck_rows
 
 # Each unit in m/s, and how files spell it.
 _UNITS = {
@@ -214,13 +214,17 @@ class WindClimate(FromTable, windrel.Presentable):
         factor, raw = self._factor(table, self.wind), table.numbers(self.wind, missing=True)
         missing = np.isnan(raw)
         faulty = np.isin(raw, self.sentinels) | (raw < 0) | (raw * factor > _FASTEST)
+        times, warnings = self._times(table)
+        stuck, spells = stuck_rows(table, self.wind, np.where(faulty, np.nan, raw), times.astype(float))
+        warnings += spells
+        missing |= stuck
         usable = ~missing & ~faulty
         calm = usable & (raw <= self.calm)
         windy = usable & ~calm
         if windy.sum() < _FEWEST or np.ptp(raw[windy]) == 0:
-            raise InputError(f"needs {_FEWEST} speeds above calm, not all equal, but has {windy.sum()}.", "wind")
+            message = f"needs {_FEWEST} speeds above calm, not all equal, but has {windy.sum()}."
+            raise InputError(" ".join([message, *spells]), "wind")
         counts = {"rows": len(raw), "missing": missing.sum(), "sentinels": faulty.sum(), "calms": calm.sum()}
-        times, warnings = self._times(table)
         sigma = np.full(len(raw), np.nan)
         if scatter:
             values = table.numbers(scatter, missing=True)

@@ -8,6 +8,7 @@ fits that are over 5 % too low with no warning.
 
 import sys
 import tempfile
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +18,6 @@ from scipy import optimize, stats
 from windrel_loads import Extrapolated
 
 BINS = (3, 9, 15, 25)
-WINDS = (6, 12, 20)
 WEIGHTS = -np.diff(stats.rayleigh(scale=9 / np.sqrt(np.pi / 2)).sf(BINS))
 BAND = (0.05, 0.25)  # Hz, within which the spectrum is flat
 UPCROSSINGS = np.sqrt((BAND[1] ** 3 - BAND[0] ** 3) / 3 / (BAND[1] - BAND[0]))  # of the mean, in a second
@@ -50,13 +50,14 @@ class Process(NamedTuple):
         time = np.arange(0, self.seconds + STEP, STEP)
         frequencies = np.fft.rfftfreq(2**15, STEP)
         band = (frequencies > BAND[0]) & (frequencies < BAND[1])
-        for wind, mean, std in zip(WINDS, self.means, self.stds, strict=True):
+        for (low, high), mean, std in zip(pairwise(BINS), self.means, self.stds, strict=True):
             for run, offset in enumerate(self.offsets):
+                wind = low + (high - low) * (run + 0.5) / self.runs
                 spectrum = band * (rng.standard_normal(len(band)) + 1j * rng.standard_normal(len(band)))
                 g = np.fft.irfft(spectrum)[: len(time)] * 2**14 / np.sqrt(band.sum())
                 load = mean + std * (offset + g + self.skew * g**2)
                 rows = "".join(f"{t}\t{wind}\t{x:.4f}\n" for t, x in zip(time.tolist(), load.tolist(), strict=True))
-                Path(folder, f"{wind}_{run}.out").write_text(f"Time\tWind\tM\n(s)\t(m/s)\t(MNm)\n{rows}")
+                Path(folder, f"{low}_{run}.out").write_text(f"Time\tWind\tM\n(s)\t(m/s)\t(MNm)\n{rows}")
 
     def extrapolated(self, folder, **fields):
         own = {"wind": "Wind", "mean_wind": 9, "bins": BINS, "threshold": self.threshold, "resamples": 100}

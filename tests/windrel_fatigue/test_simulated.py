@@ -1,5 +1,6 @@
 """Low-frequency cycles, wind records and the weights of bins. All runs and records here are synthetic."""
 
+import gzip
 import math
 
 import attrs
@@ -118,15 +119,37 @@ def test_the_length_of_the_runs_does_not_matter(tmp_path):
         assert short.spectrum.equivalent_range(m) == pytest.approx(long.spectrum.equivalent_range(m), rel=0.005)
 
 
-@pytest.mark.parametrize("turbulence", [None, windrel.Lognormal(mean=1, cov=0.2)])
-def test_a_mean_that_does_not_move_adds_nothing(tmp_path, turbulence):
-    noise = np.random.default_rng(4).normal(size=(6, 601))
-    fields = write(tmp_path, [(v, v * one) for v in MIDDLES for one in noise], dt=1) | {"turbulence": turbulence}
-    joined, separate = SimulatedStress(**fields), SimulatedStress(**fields, low_frequency=False)
-    for m in (4, 10):
-        assert joined.spectrum.equivalent_range(m) == pytest.approx(separate.spectrum.equivalent_range(m))
-    assert not joined.warnings
-    assert not joined.damage_warnings(power(10))
+@pytest.mark.parametrize(("seconds", "mean"), [(60, 0), (600, 0), (600, 8), (1350, 0), (5400, 0)])
+def test_a_history_that_is_cut_into_runs_keeps_its_damage(tmp_path, seconds, mean):
+    noise = np.random.default_rng(5).normal(size=(2, 10800))
+    loop = mean + signal.lfilter([3], [1, -math.exp(-1 / 15)], noise[0]) + 4 * noise[1]
+    loop = np.append(loop, loop[0])
+    runs = [(9, loop[start : start + seconds + 1]) for start in range(0, 10800, seconds)]
+    stress = SimulatedStress(**write(tmp_path, runs, dt=1, bins=[0, 60]), low_frequency=True)
+    closed = np.roll(loop[:-1], -loop.argmax())  # from peak to peak, a loop leaves no residue
+    ranges, counts = np.array(rainflow.count_cycles([*closed, closed[0]])).T
+    for m in (3, 5, 10):
+        assert power(m)(stress.spectrum) == pytest.approx(YEAR / 10800 * counts @ ranges**m / 1e7, rel=0.01)
+    assert not stress.damage_warnings(power(10))  # none of it rests on the order of the wind
+
+
+@settings(max_examples=50, deadline=None, derandomize=True)
+@given(st.lists(st.integers(-5, 5), min_size=1, max_size=300))
+def test_a_residue_holds_the_ends_and_the_cycles_that_are_not_closed(values):
+    piece = reading.Piece.of(np.array(values, float))
+    assert piece.residue[[0, -1]].tolist() == [values[0], values[-1]]
+    assert np.abs(np.diff(piece.residue)).tolist() == piece.cycles.ranges[piece.cycles.counts == 0.5].tolist()
+
+
+def test_runs_with_a_mean_of_zero_are_joined_by_default(tmp_path):
+    series = loads([0] * 5)
+    runs = [(v, one[i : i + 11]) for v, one in zip(MIDDLES, series, strict=True) for i in range(0, SAMPLES, 10)]
+    stress = SimulatedStress(**write(tmp_path, runs))
+    expected = equivalent(count_whole_series(series, winds(8766)), 10)
+    assert stress.spectrum.equivalent_range(10) == pytest.approx(expected, rel=0.005)
+    assert attrs.evolve(stress, low_frequency=False).spectrum.equivalent_range(10) < 0.98 * expected
+    assert not stress.warnings
+    assert not stress.damage_warnings(power(10))
 
 
 def test_turbulence_and_wakes_stretch_each_hour_about_its_mean(thrust, tmp_path):
@@ -205,6 +228,38 @@ def test_a_record_gives_only_the_order_of_the_wind(thrust, tmp_path):
     assert "wind_record" in [one.name for one in other.assumptions]
 
 
+@pytest.mark.parametrize(("value", "hours"), [(0, 2200), (0, 800), (9.3, 48), (0.2, 5000)])
+def test_a_stuck_sensor_leaves_a_gap(tmp_path, value, hours):
+    sound = winds(8766).round(6)
+    speeds = sound.copy()
+    speeds[2000 : 2000 + hours] = value
+    found = WindRecord(**record(tmp_path, speeds))
+    assert found.speeds == pytest.approx(np.delete(sound, range(2000, 2000 + hours)))
+    assert f"wind.csv: 'speed' stays at {value} for {hours} h in rows 2002 to {2001 + hours}" in found.warnings[0]
+
+
+def test_a_day_of_calm_and_rounded_speeds_are_not_stuck(tmp_path):
+    speeds = winds(8766).round()
+    speeds[100:130] = 0
+    assert WindRecord(**record(tmp_path, speeds)).warnings == ()
+    with pytest.raises(InputError, match=r"has 0.*stays at 7"):
+        WindRecord(**record(tmp_path, np.full(8766, 7)))
+
+
+@pytest.mark.parametrize(
+    ("file", "wind", "step"),
+    [
+        ("metocean/coastDat2_oneyear.csv", "1-hour mean wind speed at 90m", 3600),
+        ("wind/USDOE_fergus_electric.csv", "Average Speed", 600),
+        ("scada/la-haute-borne-R80711-2014.csv.gz", "Ws_avg", 600),
+    ],
+)
+def test_real_records_are_not_called_stuck(shared_data, tmp_path, file, wind, step):
+    data = (shared_data / file).read_bytes()
+    (table := tmp_path / "wind.csv").write_bytes(gzip.decompress(data) if file.endswith(".gz") else data)
+    assert not any("stays at" in warning for warning in WindRecord(table=table, wind=wind, time_step=step).warnings)
+
+
 def stamped(folder, hours, name="Time", unit="m/s"):
     stamps = np.datetime64("2020-01-01T00:00") + np.array(hours) * np.timedelta64(1, "h")
     rows = [f"{stamp},{5 + hour % 7}" for stamp, hour in zip(stamps, hours, strict=True)]
@@ -275,8 +330,16 @@ def test_runs_that_cannot_stand_for_their_bin_are_warned_of(tmp_path):
     assert "narrower" in waves(tmp_path / "wide", [6, 12, 18], bins=[3, 25]).warnings[0]
 
 
-def test_runs_of_one_wind_speed_are_not_joined(tmp_path):
+def test_a_gap_between_the_runs_is_warned_of(tmp_path):
+    warning, _ = waves(tmp_path / "gap", [4, 6, 13, 20, 22], bins=[3, 5, 7, 19, 21, 23]).warnings
+    assert f"between 6 and 13 m/s, though 7 to 12 m/s hold {100 * np.ptp(CLIMATE.cdf([7, 12])):.0f} %" in warning
+    assert waves(tmp_path / "steps", MIDDLES, bins=EDGES).warnings == ()
+
+
+def test_a_single_bin_is_not_joined_by_default_and_says_so(tmp_path):
     noise = np.random.default_rng(4).normal(size=(6, 601))
-    fields = write(tmp_path, [(MIDDLES[2], 50 + one) for one in noise], dt=1)
+    fields = write(tmp_path, [(13, 50 + one) for one in noise], dt=1, bins=[3, 23])
     default, separate = SimulatedStress(**fields), SimulatedStress(**fields, low_frequency=False)
     assert default.spectrum.equivalent_range(10) == pytest.approx(separate.spectrum.equivalent_range(10))
+    assert [one.changes for one in default.assumptions] == [{"low_frequency": True}]
+    assert attrs.evolve(default, low_frequency=True).spectrum.largest == pytest.approx(50 + noise.max(), rel=0.01)

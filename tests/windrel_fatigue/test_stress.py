@@ -105,7 +105,7 @@ def test_runs_are_weighted_by_their_length_and_the_wind_climate(runs):
     stress = SimulatedStress(**runs, low_frequency=False)
     assert stress.spectrum.equivalent_range(3, cycles=1) ** 3 == pytest.approx(expected)
     assert stress.spectrum.means == pytest.approx(100)
-    assert "only 100 s" in stress.warnings[0]
+    assert "only 100 s" in stress.warnings[-1]
 
 
 def test_runs_are_scaled_to_a_sites_turbulence_and_wakes(runs):

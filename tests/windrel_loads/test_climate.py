@@ -47,6 +47,16 @@ def test_known_parameters_are_recovered(year):
     assert [len(figure.plot(Figure().subplots()).lines) for figure in climate.figures()] == [1, 4]
 
 
+@pytest.mark.parametrize("value", [0, 3.3])
+def test_a_stuck_sensor_is_left_out_of_the_fit(tmp_path, value):
+    speeds = synthetic(20_000)[0]
+    speeds[5000:10_000] = value
+    climate = WindClimate(table=write(tmp_path / "mast.csv", "v", speeds), wind="v")
+    found = climate.details()
+    assert (found["shape"], found["scale"]) == pytest.approx((2.2, 9), rel=0.02)
+    assert f"stays at {value} for 833 h in rows 5002 to 10001" in climate.warnings[0]
+
+
 def test_calms_are_censored_and_faults_are_counted(tmp_path):
     v = synthetic(800)[0]
     cells = [*np.where(v <= 2, 0, v), "", "NaN", -999, 9999, 99.9]

@@ -147,6 +147,26 @@ def test_six_seeds_cannot_carry_the_iea_15_mw_tower(shared_data, run_cli, write_
     assert "would help most" in result["warnings"][0]
 
 
+@pytest.mark.parametrize("offset", [0, 1e4])
+def test_a_load_that_hardly_exceeds_the_runs_is_warned_of_at_any_offset(table, offset):
+    quantiles = (np.arange(200) + 0.5) / 200
+    bounded = stats.weibull_max(1.2, 120, 10)
+    for law, distribution, warned in ((bounded, "gev", True), (stats.gumbel_r(100, 5), "gumbel", False)):
+        rows = np.c_[4 + 20 * quantiles, offset + law.ppf(quantiles)]
+        np.savetxt(table, rows, delimiter=",", header="wind,load", comments="")
+        load = extrapolated(table, bins=[3, 25], distribution=distribution, resamples=100)
+        assert any("Try a heavier tail" in warning for warning in load.warnings) == warned
+
+
+def test_a_gap_between_the_runs_is_warned_of(table):
+    winds = np.repeat([4, 6, 8, 18, 20, 22, 24], 100)
+    maxima = stats.gumbel_r(100, 3).rvs(len(winds), random_state=1)
+    np.savetxt(table, np.c_[winds, maxima], delimiter=",", header="wind,load", comments="")
+    share = np.ptp(stats.rayleigh(scale=10 / np.sqrt(np.pi / 2)).cdf([9, 17]))
+    (warning,) = extrapolated(table, bins=[3, 5, 7, 13, 19, 21, 23, 25]).warnings
+    assert f"no run between 8 and 18 m/s, though 9 to 17 m/s hold {100 * share:.0f} % of the time" in warning
+
+
 def test_maxima_of_another_family_are_a_poor_fit(table):
     maxima = stats.uniform(50, 10).ppf((np.arange(200) + 0.5) / 200)
     table.write_text("wind,load\n" + "".join(f"10,{x}\n" for x in maxima))

@@ -82,6 +82,11 @@ def test_a_sound_fit_has_no_warning(gaussian):
     assert load.warnings == ()
 
 
+def test_a_constant_part_of_the_load_causes_no_warning(tmp_path):
+    Process(means=(4040, 4070, 4050)).write(tmp_path, seed=0)
+    assert Process().extrapolated(tmp_path, distribution="weibull3").warnings == ()
+
+
 def test_a_threshold_that_leaves_no_peaks_falls_back_on_the_maxima(gaussian):
     load = Process().extrapolated(gaussian, threshold=5)
     assert load.load_50 == Process().extrapolated(gaussian, threshold=None).load_50

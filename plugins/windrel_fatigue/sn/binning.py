@@ -8,7 +8,7 @@ import numpy as np
 
 from windrel import Array, InputError, RandomVariable
 from windrel_fatigue.sn.runs import Run
-from windrel_loads import members
+from windrel_loads import members, wind_gaps
 
 _WIDE = 4.0  # m/s; a wider bin gets the tolerances of one that is this wide
 _ONE_BIN = 0.3  # of the width: how far off the middle the runs of one bin may lie
@@ -50,6 +50,8 @@ def sort_runs(runs: Sequence[Run], given: Sequence[float], climate: RandomVariab
                 f"The runs in the bin {low:.3g}-{high:.3g} m/s are up to {spread:.3g} m/s apart. They are not weighted "
                 "by the wind climate, and most cycles between them are left out. Use narrower `bins`."
             )
+    for gap in wind_gaps(speeds[np.concatenate(rows)]):
+        warnings += gap.warnings(climate)
     return Bins(edges, groups, moved, warnings)
 
 

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from windrel import Array, InputError, as_declared, number
-from windrel_loads import DataTable, FromTable
+from windrel_loads import DataTable, FromTable, stuck_rows
 
 HOUR = 3600.0
 YEAR = 365.25 * 86400
@@ -42,7 +42,8 @@ class WindRecord(FromTable):
     """Mean wind speeds in the column `wind` of a `table`, `time_step` seconds apart or at the stamps in `time`.
 
     Only their ranks are used: each stands for the same quantile of the site's climate, whatever the unit and height.
-    Empty cells, `sentinels` and impossible speeds are gaps, and the record is joined across its gaps.
+    Empty cells, `sentinels`, impossible speeds and a value that stays for two days are gaps, across which the record
+    is joined.
     """
 
     wind: str
@@ -74,16 +75,18 @@ class WindRecord(FromTable):
             raise InputError(f"the column '{self.wind}' is in {unit}, so it is not a wind speed.", "wind")
         speeds = table.numbers(self.wind, missing=True)
         usable = (speeds >= 0) & ~np.isin(speeds, self.sentinels)
+        times = self._times(table)
+        stuck, warnings = stuck_rows(table, self.wind, np.where(usable, speeds, np.nan), times)
+        usable &= ~stuck
         if (windy := speeds[usable & (speeds > 0)]).size:
             usable &= speeds < _FASTEST * np.median(windy)
         if usable.sum() < _FEWEST or np.ptp(speeds[usable]) == 0:
-            raise InputError(f"needs {_FEWEST} usable speeds, not all equal, but has {usable.sum()}.", "wind")
-        times = self._times(table)
+            message = f"needs {_FEWEST} usable speeds, not all equal, but has {usable.sum()}."
+            raise InputError(" ".join([message, *warnings]), "wind")
         step = self._step(times)
         kept, rows = np.unique(times[usable], return_index=True)
         if (repeats := usable.sum() - len(kept)) > 0.01 * len(kept):
             raise InputError(f"{repeats} rows repeat a time stamp. Give the record of one sensor.", "time")
-        warnings = []
         if (missing := 1 - len(kept) * step / (np.ptp(times) + step)) > 0.1:
             warnings.append(f"{missing:.0%} of the wind record is missing or faulty, and it is joined across the gaps.")
         if (seconds := len(kept) * step) < 0.9 * YEAR:

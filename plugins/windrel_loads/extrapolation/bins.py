@@ -8,6 +8,7 @@ import numpy as np
 
 from windrel import Array, InputError, RandomVariable, Rayleigh
 from windrel_loads.extrapolation.long_term import PERIOD
+from windrel_loads.gaps import wind_gaps
 from windrel_loads.runs import Runs
 
 _FEWEST_PEAKS = 10
@@ -99,6 +100,8 @@ def sort_into_bins(
         bins.append(found)
         if cut is None and runs.thresholds is not None:
             uncut.append(found.name)
+    for gap in wind_gaps(runs.wind[used]):
+        warnings += gap.warnings(climate)
     if uncut:
         warnings.append(
             f"Fewer than {_FEWEST_PEAKS} peaks pass the highest threshold of the runs at {', '.join(uncut)}, so each "

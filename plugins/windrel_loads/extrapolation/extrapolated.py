@@ -31,6 +31,7 @@ from windrel_loads.runs import FromRuns, Runs
 _YEARS = 50
 _WIDE = 0.15  # the relative half-width of the interval past which the data do not carry the answer
 _FAR = 1.75  # the ratio to the largest simulated load past which the assumed distribution decides the answer
+_CLOSE = 0.25  # in standard deviations of its bin's maxima: a 50-year load nearer to the largest one is too low
 _APART = 0.05  # the relative difference between two 50-year loads that is worth a warning
 _MISFIT = 0.005  # the share of resamples that fit as badly, below which a fit is poor
 
@@ -161,7 +162,8 @@ class Extrapolated(FromRuns, InvertedVariable):
                 f"It would help most to have {more} at {', '.join(b.name for b in helpful)}."
             )
         warnings += self._warnings_on_fit()
-        if ratio < 1.02:
+        highest = max(self._bins, key=lambda found: found.maxima.max())
+        if load - self._largest < _CLOSE * highest.maxima.std():
             warnings += [f"The 50-year load is only {ratio:.3g} times the largest simulated load. Try a heavier tail."]
         return tuple(warnings)
 

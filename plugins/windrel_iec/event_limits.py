@@ -20,14 +20,17 @@ def _percent(share: float) -> str:
     return f"{float(f'{100 * share:.2g}'):g} %"
 
 
-def beyond_runs(load: Aggregated, rate: float) -> list[str]:
-    """How much of the events lies at wind speeds or turbulences that were not simulated."""
+def response_warnings(load: Aggregated, rate: float) -> list[str]:
+    """The response's own warnings, and how much of the events lies at winds or turbulences that were not simulated."""
     response = load.response
     while isinstance(response, Wrapper):
         response = response.variable
+    warnings = list(load.response.warnings)
     if not isinstance(response, SimulatedResponse):
-        return []
-    warnings = []
+        return warnings
+    for gap in response.gaps:  # the response warns of each one, but does not know its share of the events
+        warnings = [warning for warning in warnings if warning not in gap.warnings()]
+        warnings += gap.warnings(load.wind_speed, of="the events")
     low, high = response.covered_winds
     first, last = response.speeds[[0, -1]]
     sides = {f"below {low:.3g} m/s": load.wind_speed.cdf(low), f"above {high:.3g} m/s": load.wind_speed.sf(high)}
@@ -38,16 +41,22 @@ def beyond_runs(load: Aggregated, rate: float) -> list[str]:
             "or narrow `wind_range` if the event cannot come there."
         )
 
-    def other_turbulence(wind: Array, sigma: Array) -> Any:
+    def beyond(wind: Array, sigma: Array) -> Any:
         return (low <= wind) & (wind <= high) & ~response.covers_turbulence(wind, sigma)
 
-    share = load.share(other_turbulence, above=float(load.isf(_extreme(rate))))
-    if share > _FEW_LOADS:
-        warnings.append(
-            f"About {_percent(load.share(other_turbulence))} of the events, and {_percent(share)} of those with the "
-            f"largest {_percent(_extreme(rate))} of the loads, lie outside the simulated turbulence, so β rests on an "
-            "extrapolation. Add runs that span the site's turbulence."
-        )
+    faults = {
+        "outside the simulated turbulence, so β rests on an extrapolation. Add runs that span the site's "
+        "turbulence.": beyond,
+        "in a gap between the simulated turbulences, so β rests on a straight line that no run confirms. Add runs "
+        "at a turbulence between them.": response.in_turbulence_gap,
+    }
+    largest = float(load.isf(_extreme(rate)))
+    for fault, where in faults.items():
+        if (share := load.share(where, above=largest)) > _FEW_LOADS:
+            warnings.append(
+                f"About {_percent(load.share(where))} of the events, and {_percent(share)} of those with the "
+                f"largest {_percent(_extreme(rate))} of the loads, lie {fault}"
+            )
     return warnings
 
 

@@ -21,7 +21,7 @@ from windrel import (
     as_declared,
     number,
 )
-from windrel_iec.event_limits import beyond_runs, low_fitted_tail
+from windrel_iec.event_limits import low_fitted_tail, response_warnings
 from windrel_iec.event_loads import Aggregated, AnnualMaximum
 from windrel_iec.inverse_form import InverseForm, exceedance_probability
 from windrel_iec.quantities import Quantity
@@ -125,14 +125,12 @@ class Event(UltimateCase):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        warnings = [
-            *super().warnings,
-            *self._characteristic_load[1],
-            *(self._used_response.warnings if self._used_response else ()),
-        ]
+        warnings = [*super().warnings, *self._characteristic_load[1]]
         if self.aggregated is not None:
-            warnings += beyond_runs(self.aggregated, self.rate)
+            warnings += response_warnings(self.aggregated, self.rate)
             warnings += low_fitted_tail(self.aggregated, self.rate) if self.fit_tail else []
+        elif self._used_response is not None:
+            warnings += self._used_response.warnings
         if self.approach != "C" and self.rate > 1:
             warnings.append(
                 f"Approach {self.approach} takes a year's events as independent, though they strike one structure. At "

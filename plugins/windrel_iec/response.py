@@ -23,9 +23,9 @@ from windrel import (
     within,
 )
 from windrel_iec.response_lines import ENOUGH_RUNS, Lines, SpeedBin
-from windrel_iec.response_shape import Distribution, Shape, choose_shape, fit_shape, law
+from windrel_iec.response_shape import Distribution, Shape, choose_shape, fit_shape, gumbel_left_open, law
 from windrel_iec.skewed import skewness
-from windrel_loads import FromRuns, Runs, members
+from windrel_loads import FromRuns, Runs, WindGap, members, wind_gaps
 
 _FEWEST_RUNS = 6
 _WIDEST_HALF_STEP = 2.5  # m/s
@@ -43,6 +43,7 @@ class SimulatedResponse(FromRuns, DependentVariable):
 
     `distribution` is that about the mean: "normal", "gumbel", "lognormal", or "skewed", a shifted lognormal with the
     runs' skewness, of either sign. Left out, it is normal unless the runs reject that, and then the one that fits.
+    It warns if the runs cannot tell that choice from the more cautious "gumbel".
     """
 
     wind_std: str | None = None
@@ -86,6 +87,15 @@ class SimulatedResponse(FromRuns, DependentVariable):
         too_high = sigma > 1.05 * self._between("most_turbulence", wind)
         return ~(too_low | too_high)
 
+    def in_turbulence_gap(self, wind: Any, sigma: Any) -> Any:
+        """Whether sigma lies between runs that have only the two ends of their range, and over 5 % from both."""
+        return (sigma > 1.05 * self._between("gap_from", wind)) & (sigma < 0.95 * self._between("gap_to", wind))
+
+    @cached_property
+    def gaps(self) -> list[WindGap]:
+        """The wide steps between the wind speeds of the runs."""
+        return wind_gaps(np.concatenate([speed.wind for speed in self._bins]))
+
     def outside(self, x: Mapping[str, float]) -> tuple[str, ...]:
         wind = x["V"]
         sigma = x["sigma"]
@@ -96,6 +106,9 @@ class SimulatedResponse(FromRuns, DependentVariable):
             low, high = (float(self._between(end, wind)) for end in ("least_turbulence", "most_turbulence"))
             simulated = f"{low:.3g} to {high:.3g} m/s simulated at V = {wind:.3g}"
             return (f"sigma = {sigma:.3g} m/s lies outside the {simulated}.",)
+        if self.in_turbulence_gap(wind, sigma):
+            low, high = (float(self._between(end, wind)) for end in ("gap_from", "gap_to"))
+            return (f"sigma = {sigma:.3g} m/s lies between {low:.3g} and {high:.3g} m/s, where there is no run.",)
         return ()
 
     @property
@@ -108,7 +121,8 @@ class SimulatedResponse(FromRuns, DependentVariable):
         }
         found = {text: [f"{fit.wind:.3g}" for fit in self._fits if applies(fit)] for text, applies in faults.items()}
         own = [f"The bins at {', '.join(speeds)} m/s {text}." for text, speeds in found.items() if speeds]
-        return (*self._runs.warnings, *self._groups[1], *own, *self._poor_fit)
+        gaps = [warning for gap in self.gaps for warning in gap.warnings()]
+        return (*self._runs.warnings, *self._groups[1], *own, *gaps, *self._poor_fit, *self._open_choice)
 
     @property
     def assumptions(self) -> tuple[Assumption, ...]:
@@ -176,6 +190,16 @@ class SimulatedResponse(FromRuns, DependentVariable):
             remedy = f'Give distribution = "{best.distribution}", which fits, or leave it out.'
         return (
             f"The {shape.distribution} distribution does not fit the runs, so β may be wrong: {shape.fault}. {remedy}",
+        )
+
+    @cached_property
+    def _open_choice(self) -> tuple[str, ...]:
+        if self.distribution is not None or not gumbel_left_open(self._bins, self._shape):
+            return ()
+        return (
+            f"The {sum(fit.runs for fit in self._fits)} runs cannot tell the {self._shape.distribution} distribution, "
+            "which was taken, from the Gumbel distribution with its heavier tail, so β may be much too high. Give "
+            '`distribution`, which is "gumbel" to be cautious, or add runs.',
         )
 
     @cached_property

@@ -10,6 +10,7 @@ import numpy as np
 from windrel import Array
 
 ENOUGH_RUNS = 12
+_WIDE_GAP = 0.7  # of the range of the turbulence; three even levels leave 0.5
 
 
 class Lines(NamedTuple):
@@ -25,6 +26,8 @@ class Lines(NamedTuple):
     least_turbulence: float
     most_turbulence: float
     bend: float  # the t value of a quadratic term in the turbulence
+    gap_from: float  # the turbulences on either side of a wide gap, or the same one twice
+    gap_to: float
 
 
 class Regression(NamedTuple):
@@ -65,6 +68,7 @@ class SpeedBin:
     @cached_property
     def lines(self) -> Lines:
         fit = self.fit
+        gap_from, gap_to = self._gap()
         return Lines(
             wind=float(self.wind.mean()),
             runs=len(self.load),
@@ -76,6 +80,8 @@ class SpeedBin:
             least_turbulence=float(self.sigma.min()),
             most_turbulence=float(self.sigma.max()),
             bend=self._bend() if self._varies else 0.0,
+            gap_from=gap_from,
+            gap_to=gap_to,
         )
 
     @cached_property
@@ -92,6 +98,14 @@ class SpeedBin:
         if self.wind.std() > 0.3 and len(self.load) >= ENOUGH_RUNS:
             return np.column_stack([self._std_terms, self.wind - self.wind.mean()])
         return self._std_terms
+
+    def _gap(self) -> tuple[float, float]:
+        """Runs at the two ends of the turbulence alone cannot show whether the line between them is straight."""
+        sigma = np.sort(self.sigma)
+        low, high = sigma[np.diff(sigma).argmax() :][:2].tolist()
+        if self._varies and high - low > _WIDE_GAP * np.ptp(sigma):
+            return low, high
+        return (low + high) / 2, (low + high) / 2
 
     def _bend(self) -> float:
         std = self.fit.std

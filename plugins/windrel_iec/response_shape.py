@@ -20,6 +20,7 @@ Distribution = Literal["normal", "gumbel", "lognormal", "skewed"]
 _REJECTED = 0.002  # the p-value below which the runs contradict a distribution
 _PLAUSIBLE = 0.05  # and that above which they give no reason to fit more parameters
 _EVEN = 0.01  # and that above which the skewness needs no freer form over the wind speeds
+_FAR = 4.0  # the normal score at which tails are compared
 _REPLICAS = 200
 _MANY_RUNS = 50
 _NEGLIGIBLE = 0.01  # a difference in a pooled moment that no number of runs makes significant
@@ -63,6 +64,19 @@ def choose_shape(bins: Sequence[SpeedBin]) -> Shape:
         return best
     skewed = fit_shape(bins, "skewed")
     return best if skewed.rejected and not best.rejected else skewed
+
+
+def gumbel_left_open(bins: Sequence[SpeedBin], shape: Shape) -> bool:
+    """Whether the runs would also allow the Gumbel distribution, and its far tail lies above that of this shape."""
+
+    def far_tail(distribution: Distribution) -> float:
+        loads = (
+            law(distribution, speed.fit.mean, speed.fit.std, own).from_normal(np.full(len(speed.load), _FAR))
+            for speed, own in zip(bins, shape.shapes, strict=True)
+        )
+        return float(sum(map(np.sum, loads)))
+
+    return far_tail("gumbel") > far_tail(shape.distribution) and not fit_shape(bins, "gumbel").rejected
 
 
 def fit_shape(bins: Sequence[SpeedBin], distribution: Distribution) -> Shape:

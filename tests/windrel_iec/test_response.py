@@ -229,6 +229,36 @@ def test_runs_to_within_half_a_step_get_no_warning(simulate, speeds):
     assert response.outside({"V": 25, "sigma": 3}) == ()
 
 
+def test_events_in_a_gap_between_the_simulated_winds(simulate):
+    response = simulate("normal", 60, "normal", speeds=np.array([4, 6, 8, 18, 20, 22.0]))
+    case = Event(rate=20, response=response, characteristic_load=90, **SITE)
+    share = (WIND.cdf(17) - WIND.cdf(9)) / (WIND.cdf(22) - WIND.cdf(4))
+    (warning,) = case.warnings
+    assert f"no run between 8 and 18 m/s, though 9 to 17 m/s hold {100 * share:.0f} % of the events" in warning
+    assert attrs.evolve(case, wind_range=(18, 22)).warnings == ()
+    plain = windrel.solve("150 - M", {"V": windrel.Uniform(lower=4, upper=22), "sigma": 2.0, "M": response})
+    assert any("no run between 8 and 18 m/s" in warning for warning in plain.warnings)
+
+
+@pytest.mark.parametrize(("levels", "warned"), [((0.4, 2), True), ((0.4, 0.5, 2), True), ((0.4, 1.2, 2), False)])
+def test_events_in_a_gap_between_the_simulated_turbulences(tmp_path, levels, warned):
+    V = np.repeat(SPEEDS, 60)
+    sigma = turbulence(V).mean() * np.resize(levels, V.size)
+    runs = np.c_[V, sigma, truth("normal", V, sigma).rvs(random_state=1)]
+    np.savetxt(file := tmp_path / "runs.csv", runs, delimiter=",", header="V,sigma,M", comments="")
+    case = Event(rate=20, response=read(file), characteristic_load=90, **SITE)
+    assert ["gap between the simulated turbulences" in warning for warning in case.warnings] == [True] * warned
+    assert bool(case.response.outside({"V": 12, "sigma": turbulence(12).mean()})) == warned
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_few_gumbel_runs_are_not_taken_as_normal_in_silence(simulate, seed):
+    response = simulate("gumbel", 12, seed=seed)
+    warned = any("cannot tell" in warning for warning in response.warnings)
+    assert warned == (response.details()["distribution"] != "gumbel")
+    assert not any("cannot tell" in warning for warning in attrs.evolve(response, distribution="normal").warnings)
+
+
 def test_events_beyond_the_simulated_turbulence(simulate):
     response = simulate("normal", 400, spread=(0.3, 0.95))
     (warning,) = Event(rate=20, response=response, characteristic_load=90, **SITE).warnings

@@ -11,7 +11,7 @@ import numpy as np
 
 import windrel
 from windrel import Answer, Axes, Context, DesignCase, Figure, Lifetime, RandomVariable, Result, Table, Verdict
-from windrel_solvers import failure_samples
+from windrel_solvers import failure_samples, is_default
 
 _MOST_POINTS_SHOWN = 15
 
@@ -198,7 +198,11 @@ def _contributions(result: Result, context: Context) -> dict[str, float]:
         medians = problem.joint.from_normal(np.zeros((1, problem.dimension)))
         if math.isinf(result.beta) or not problem.limit_state.modes(medians):
             return {}
-        batches = failure_samples(windrel.with_observations(problem) if problem.observations else problem, context)
+        if problem.observations:
+            batches = failure_samples(windrel.with_observations(problem), context)
+        else:
+            is_searched = is_default(result.solver) and problem.is_declared and not problem.limit_state.redundant
+            batches = failure_samples(problem, context, result.design_points if is_searched and result.beta > 1 else ())
         u, weights = (np.concatenate(parts) for parts in zip(*islice(batches, 3), strict=True))
         modes = problem.limit_state.modes(problem.joint.from_normal(u[:, : problem.dimension])) if len(u) else {}
     return {name: float(weights @ ~(margins > 0) / weights.sum()) for name, margins in modes.items()}

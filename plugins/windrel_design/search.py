@@ -8,6 +8,7 @@ there. The window is far wider than a sampling solver's noise, so the decision i
 import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -91,8 +92,11 @@ class Model(NamedTuple):
         return self._replace(coefficients=np.vstack([shifted, self.coefficients[1:]]))
 
 
+_pairs = cache(np.triu_indices)
+
+
 def _terms(s: Array) -> Array:
-    first, second = np.triu_indices(s.shape[-1])
+    first, second = _pairs(s.shape[-1])
     return np.concatenate([np.ones((*s.shape[:-1], 1)), s, s[..., first] * s[..., second]], axis=-1)
 
 

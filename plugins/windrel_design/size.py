@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import repeat
 from typing import Any
 
 import attrs
@@ -11,6 +12,7 @@ import scipy
 
 import windrel
 from windrel import AnalysisError, Answer, Array, Assessment, Axes, Figure, Formula, InputError, Table, suggest, within
+from windrel_design.check import Check
 from windrel_design.decision import Bounds, ManyCases, constant, designed, implied_factors, noise, reading, space_of
 from windrel_design.search import Model, Reading, Space, search
 
@@ -90,20 +92,31 @@ class Size(ManyCases):
     def answer(self, context: windrel.Context) -> SizeAnswer:
         space = self._space
 
-        def assess(design: Mapping[str, float]) -> list[Assessment]:
-            return [check.assess(designed(check.subject, design), context) for check in self.checks.values()]
+        checks = list(self.checks.values())
+        nearest: list[Assessment] = []
 
-        def read(design: Mapping[str, float]) -> Reading:
-            found = assess(design)
-            return reading(found, _margins(found))
+        def assess(y: Array) -> list[Assessment]:
+            return [check.assess(designed(check.subject, space.values(y)), context) for check in checks]
 
-        y, model = search(read, space, self._cheapest)
-        found = assess(space.values(y))
-        for _ in range(5):  # an exact solver's design must pass a check of it, so what the model missed is made up
-            if reading(found).fault or min(_margins(found)) >= 0 or any(map(noise, found)) or min(model(y)) < -1e-6:
+        @cache
+        def estimate(*values: float) -> Reading:
+            cases = [designed(check.subject, dict(zip(space.names, values, strict=True))) for check in checks]
+            if nearest:
+                nearest[:] = map(Check.estimate, checks, cases, repeat(context), list(nearest))
+            else:
+                nearest[:] = list(map(Check.assess, checks, cases, repeat(context)))
+            return reading(nearest, _margins(nearest))
+
+        y, model = search(lambda design: estimate(*design.values()), space, self._cheapest)
+        found = assess(y)
+        for attempt in range(8):  # the design must pass a check of it, so what the model missed is made up
+            least = min(_margins(found))
+            is_close = attempt > 0 or least <= max(*map(noise, found), 1e-3) or min(model(y)) > 1e-6
+            if reading(found).fault or (least >= 0 and is_close) or min(model(y)) < -1e-6:
                 break
-            model = model.through(y, _margins(found) - 2e-5)
-            found = assess(space.values(y := self._cheapest(model)))
+            spare = np.maximum([noise(one) / 16 for one in found], 2e-5) * 2**attempt
+            model = model.through(y, _margins(found) - spare)
+            found = assess(y := self._cheapest(model))
         if fault := reading(found).fault:
             raise AnalysisError(fault)
         return attrs.evolve(self._answer(y, found, model), assumptions=self._assumptions(found, context))
@@ -111,7 +124,7 @@ class Size(ManyCases):
     def _answer(self, y: Array, found: list[Assessment], model: Model) -> SizeAnswer:
         space, margins, warnings = self._space, _margins(found), self.doubts(found)
         reached, rising = bool(min(model(y)) > -1e-6 or min(margins) >= 0), model.slopes.sum() > 0
-        if reached and any(margin < -noise(one) - 1e-9 for margin, one in zip(margins, found, strict=True)):
+        if reached and min(margins) < -1e-9:
             short = -min(margins)
             raise AnalysisError(f"The design found misses its target by {short:.2g} in β, which is not smooth there.")
         worst, bounds, reference = found[int(margins.argmin())], space.on_bounds(y), self._by_partial_factors()
@@ -119,11 +132,6 @@ class Size(ManyCases):
             warnings.append(
                 f"The target cannot be reached within the bounds: at best β is {worst.beta:.3f}"
                 f"{', where ' + ' and '.join(bounds) if bounds else ''}."
-            )
-        elif min(margins) < -1e-9:
-            warnings.append(
-                f"β is sampled. The design meets the target on a curve fitted to nearby designs, but its own sample "
-                f"falls {-min(margins):.1g} short, so a check with this seed misses. More samples narrow the gap."
             )
         if reached and bounds:
             spare = " The target is met with room to spare." if margins.min() > _GOVERNS else ""
@@ -179,13 +187,12 @@ class Size(ManyCases):
             slope = model.slopes[0, model(start).argmin()]
             if abs(slope) < 1e-7:
                 raise AnalysisError(f"The reliability does not depend on {self._space.names[0]}.")
-            base, unit = 0.0, 1.0
-        else:
-            base = self._price(start)
-            unit = max(abs(self._price(start + step) - base) for step in np.diag((model.high - model.low) / 2)) or 1.0
+            return _first_safe(model, *((model.low, model.high) if slope > 0 else (model.high, model.low)))
+        base = self._price(start)
+        unit = max(abs(self._price(start + step) - base) for step in np.diag((model.high - model.low) / 2)) or 1.0
 
         def price(s: Array) -> float:
-            return float(np.sign(slope) * s[0] if self.cost is None else (self._price(start + s * width) - base) / unit)
+            return float((self._price(start + s * width) - base) / unit)
 
         def margins(s: Array) -> Array:
             return model(start + s * width)
@@ -218,6 +225,18 @@ class Size(ManyCases):
 
 def _margins(found: list[Assessment]) -> Array:
     return np.array([one.beta - (one.target_beta or 0.0) for one in found])
+
+
+def _first_safe(model: Model, start: Array, end: Array) -> Array:
+    """The first value of one parameter at which no margin is negative, or else the one that falls least short."""
+    for _ in range(5):
+        values = np.linspace(start, end, 200)
+        least = model(values).min(axis=1)
+        first = int((least >= 0).argmax())
+        if least[first] < 0 or first == 0:
+            return np.asarray(values[least.argmax() if least[first] < 0 else 0])
+        start, end = values[first - 1 : first + 1]
+    return end
 
 
 def _minimum(function: Callable[[Array], float], start: Any, bounds: Any, kept: Callable[[Array], Array]) -> Array:

@@ -53,7 +53,7 @@ class LifeExtension(windrel.CaseAnalysis):
 
     def answer(self, context: Context) -> LifeExtensionAnswer:
         planned = self._until(self.age + self.extension)
-        found, lifetime = planned._trusted(self.subject, context)
+        found, lifetime = self._trusted(planned.assess(self.subject, context))
         whole, on_range = self._whole(lifetime, context)
         lengths = tuple(self._length(found, whole, years) for years in range(1, whole.years - self.age + 1))
         asked = lengths[self.extension - 1]
@@ -114,8 +114,7 @@ class LifeExtension(windrel.CaseAnalysis):
             return self
         return attrs.evolve(self, years=years, case=self.subject, limit_state=None, variables={})
 
-    def _trusted(self, case: DesignCase, context: Context) -> tuple[Assessment, Lifetime]:
-        found = self.assess(case, context)
+    def _trusted(self, found: Assessment) -> tuple[Assessment, Lifetime]:
         if not found.result.converged:
             raise AnalysisError(f"The reliability has not converged. {' '.join(found.result.warnings[-1:])}".strip())
         return found, cast(Lifetime, found.lifetime)
@@ -125,7 +124,7 @@ class LifeExtension(windrel.CaseAnalysis):
         if self._last_age == planned.years:
             return planned, ()
         try:
-            found, whole = self._until(self._last_age)._trusted(self.subject, context)
+            found, whole = self._trusted(self._until(self._last_age).assess(self.subject, context))
         except AnalysisError as error:
             return planned, [f"No longer extension was looked at. Up to age {self._last_age}: {error}"]
         early, late = planned.annual_pf_interval, whole.annual_pf_interval
@@ -174,9 +173,13 @@ class LifeExtension(windrel.CaseAnalysis):
             return Point(design, found.beta, margin - float(self.cost.npv(failing)), found.warnings)
 
         def evaluate(design: float) -> Point:
-            return point(design, self._trusted(self.subject.with_variables({name: design}), context)[0])
+            return point(
+                design, self._trusted(self.estimate(self.subject.with_variables({name: design}), context, found))[0]
+            )
 
         even, last = break_even(evaluate, point(design, found), margin)
+        if even:  # the search's estimates lack the case's warnings
+            even = even._replace(warnings=(*self.subject.with_variables({name: even.design}).warnings, *even.warnings))
         outcome = "pays" if last.loss < margin else "fails to pay"
         ended = f"There is none: it still {outcome} at {name} = {last.design:.4g}, where β is {last.beta:.2f}."
         return even, "" if even else ended

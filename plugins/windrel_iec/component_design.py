@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import attrs
@@ -50,7 +50,7 @@ class DesignPart(LimitState):
         margins = []
         for factors in itertools.product(self.weight_factors, repeat=len(self.weights)):
             factored = own | {name: own[name] * factor for name, factor in zip(self.weights, factors, strict=True)}
-            margin = self.component.margin({name: np.broadcast_to(v, shape)[()] for name, v in factored.items()})
+            margin = self.component.margin({name: np.full(shape, v)[()] for name, v in factored.items()})
             margins.append(np.broadcast_to(margin, shape) if shape else np.ravel(margin)[0])
         return np.asarray(np.min(margins, axis=0))
 
@@ -85,13 +85,15 @@ class ComponentDesign:
         if not self.loaded:
             return None
 
-        def margin(log_level: float) -> float:
-            return float(np.nan_to_num(margins_of(self.state, self.dimension, math.exp(log_level))[0], nan=-1.0))
+        @cache
+        def margin(level: float) -> float:
+            found = float(margins_of(self.state, self.dimension, level)[0])
+            return -1.0 if math.isnan(found) else min(max(found, -1e300), 1e300)
 
-        safe = margin(0) > 0
-        for near, far in itertools.pairwise(np.arange(0, _WIDEST, 0.5) * (1 if safe else -1)):
+        safe = margin(1.0) > 0
+        for near, far in itertools.pairwise(np.exp(np.arange(0, _WIDEST, 0.5) * (1 if safe else -1)).tolist()):
             if (margin(far) > 0) != safe:
-                return math.exp(-scipy.optimize.brentq(margin, near, far, xtol=1e-13))
+                return float(1 / scipy.optimize.brentq(margin, near, far, xtol=1e-13 * near))
         return 0.0 if safe else math.inf
 
 

@@ -20,7 +20,7 @@ from windrel import (
 from windrel_lifetime.histories import Histories
 from windrel_lifetime.in_series import in_series
 from windrel_lifetime.years import ages_of, annual_pf, lifetime, pf_limits, solve_years, unchanging
-from windrel_solvers import Auto, LineIntegral, integrate, integrate_lines, with_elasticities
+from windrel_solvers import LineIntegral, integrate, integrate_lines, is_default, with_elasticities
 
 _LIKELY = 0.3  # past this probability of failure, the survivors are simulated and not found by subtraction
 _RESOLVED = 2e-3  # how far the two halves of a quadrature's cells may disagree on a year's probability
@@ -45,7 +45,7 @@ class Exact(TimeModel):
 
     def lifetime(self, problem: Problem, years: int, solver: Solver, context: Context) -> Lifetime:
         self.check(problem, solver)
-        if type(solver) is Auto and len(parts := independent_parts(problem)) > 1:
+        if is_default(solver) and len(parts := independent_parts(problem)) > 1:
             lives = [self.lifetime(part, years, solver, context) for part in parts]
             life = in_series(problem, parts, lives, context.seed)
             return attrs.evolve(life, result=solver.completed(life.result, context))
@@ -73,19 +73,17 @@ class Exact(TimeModel):
 
 def _by_lines(problem: Problem, ages: tuple[int, ...], solver: Solver, context: Context) -> LineIntegral | None:
     """With yearly variables, lines stand in only for the default solver, and only if they reach its precision."""
-    if not problem.annual:
-        return integrate_lines(problem, ages, context, getattr(solver, "precision", None) or 0.01)
-    if type(solver) is not Auto:
-        return None
-    found = integrate_lines(problem, ages, context, solver.precision)
-    return found if found and found.half_width <= solver.precision else None
+    if not is_default(solver):
+        return None if problem.annual else integrate_lines(problem, ages, context)
+    found = solver.integrate(problem, ages, context)
+    return found if found and (found.half_width <= solver.precision or not problem.annual) else None
 
 
 def _from_lines(problem: Problem, found: LineIntegral, years: int, solver: Solver, context: Context) -> Lifetime:
     """A solver other than the default only says what drives the worst year."""
     method = f"exact, integrated along {found.lines} sampled lines"
     calls = 0
-    if type(solver) is Auto:
+    if is_default(solver):
         result = solver.completed(found.result(method), context)
     else:
         result = solver.run(problem.at(found.space.ages[found.worst]), context.quiet())

@@ -1,7 +1,7 @@
 """Solvers, and the parts of them on which other plugins build."""
 
 import windrel
-from windrel_solvers.auto import Auto
+from windrel_solvers.auto import Auto, is_default
 from windrel_solvers.design_points.first_order import first_order_result
 from windrel_solvers.design_points.form import Form
 from windrel_solvers.design_points.search import Search
@@ -22,7 +22,7 @@ __all__ = [
     "Auto", "DirectionalSampling", "Form", "ImportanceSampling", "Kriging", "LatinHypercube", "LineElasticities",
     "LineIntegral", "LineSampling", "MonteCarlo", "MultiStartForm", "Quadrature", "ResponseSurface", "Search", "Sobol",
     "Sorm", "SubsetSimulation", "every_plane", "failure_samples", "first_order_result", "integrate", "integrate_lines",
-    "with_elasticities",
+    "is_default", "with_elasticities",
 ]  # fmt: skip
 
 

@@ -1,14 +1,16 @@
 """The default solver."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
+from typing import TypeGuard
 
 import attrs
 
 from windrel import AnalysisError, Context, DesignPoint, Evaluator, InputError, Problem, Result, Solver, number
 from windrel_solvers.design_points.first_order import design_points, union_beta
 from windrel_solvers.lines.elasticities import with_elasticities
-from windrel_solvers.lines.integration import integrate_lines
+from windrel_solvers.lines.integration import LineIntegral, integrate_lines, integrate_near
 from windrel_solvers.quadrature import Quadrature
 from windrel_solvers.sampling.importance import WeightedSum
 from windrel_solvers.sampling.monte_carlo import simulate
@@ -37,14 +39,23 @@ class Auto(Solver):
         return self._by_lines(problem, context) or self._by_sampling(problem, context)
 
     def solve_observed(self, problem: Problem, context: Context) -> Result:
-        is_measured = type(self) is Auto and all(seen.measured for seen in problem.observations)
+        is_measured = is_default(self) and all(seen.measured for seen in problem.observations)
         result = self._by_lines(problem, context) if is_measured else None
         return result or with_elasticities(super().solve_observed(problem, context), context, problem)
+
+    def near(self, result: Result) -> Solver:
+        if type(self) is not Auto or not result.design_points:
+            return self
+        return _Near(precision=self.precision, max_calls=self.max_calls, points=result.design_points)
+
+    def integrate(self, problem: Problem, ages: Sequence[int] | None, context: Context) -> LineIntegral | None:
+        """The probabilities at these ages, or of one period, along lines. None where those do not suit."""
+        return integrate_lines(problem, ages, context, self.precision)
 
     def _by_lines(self, problem: Problem, context: Context) -> Result | None:
         if self.max_calls is not None and self.max_calls < _LINES_BUDGET:
             return None
-        found = integrate_lines(problem, None, context, self.precision)
+        found = self.integrate(problem, None, context)
         if found is None or not found.half_width <= self.precision:
             return None
         result = found.result(f"integrated along {found.lines} sampled lines")
@@ -84,6 +95,22 @@ class Auto(Solver):
 
     def _budget(self, g: Evaluator) -> int:
         return self.max_calls or (10**7 if g.vectorized else 10**6)
+
+
+@attrs.frozen(kw_only=True)
+class _Near(Auto):
+    """It takes the design points of a like problem for its own, where the form of the margin is declared."""
+
+    points: tuple[DesignPoint, ...]
+
+    def integrate(self, problem: Problem, ages: Sequence[int] | None, context: Context) -> LineIntegral | None:
+        found = integrate_near(problem, ages, context, self.precision, self.points)
+        return found or super().integrate(problem, ages, context)
+
+
+def is_default(solver: Solver) -> TypeGuard[Auto]:
+    """Whether it is `auto` itself, for which a time model may integrate all years at once."""
+    return type(solver) in (Auto, _Near)
 
 
 def _telling_points(found: Survey, beta: float) -> tuple[DesignPoint, ...]:

@@ -157,15 +157,23 @@ class CaseAnalysis(Analysis):
 
     def assess(self, case: DesignCase, context: Context) -> Assessment:
         """The reliability of `subject`, or of a variant of it."""
+        return self._assess(case, self.solver, context, [*slips_of(type(case)), *texts(case.warnings)])
+
+    def estimate(self, case: DesignCase, context: Context, near: Assessment) -> Assessment:
+        """A quicker `assess`, of a variant `near` an assessed case, as in a search. It lacks the case's warnings."""
+        if type(self).assess is not CaseAnalysis.assess:
+            return self.assess(case, context)
+        return self._assess(case, self.solver.near(near.result), context, [])
+
+    def _assess(self, case: DesignCase, solver: Solver, context: Context, warnings: list[str]) -> Assessment:
         problem = self.problem(case)
         target = case.target()
-        warnings = [*slips_of(type(case)), *texts(case.warnings)]
         if self.years is None:
             lifetime = None
-            result = self.solver.run(problem, context)
+            result = solver.run(problem, context)
             warnings += result.warnings
         else:
-            lifetime = self._time_model.checked_lifetime(problem, self.years, self.solver, context)
+            lifetime = self._time_model.checked_lifetime(problem, self.years, solver, context)
             result = lifetime.result
             warnings += [*result.warnings, *lifetime.warnings, *_over_years(case, problem, self.annual)]
             if self.target_on == "lifetime" and not isinstance(self.target_beta, float) and target is not None:
@@ -186,7 +194,7 @@ class CaseAnalysis(Analysis):
 
     def assumptions_of(self, found: Assessment, context: Context) -> tuple[Assumption, ...]:
         """What an assessment rests on. The case is assessed again for each assumption that has an alternative."""
-        return assumptions_of(found.case, found.result, lambda case: self.assess(case, context.quiet()).beta)
+        return assumptions_of(found.case, found.result, lambda case: self.estimate(case, context.quiet(), found).beta)
 
     def evaluate(self, context: Context) -> Answer:
         """An answer that lists no assumptions gets those of the case, without their effects."""

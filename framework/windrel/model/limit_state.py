@@ -5,7 +5,7 @@ import re
 import textwrap
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from types import MappingProxyType
 from typing import Any, Self
 
@@ -88,10 +88,7 @@ class LimitState(Pluggable):
     @property
     def declared_inputs(self) -> Mapping[str, Input]:
         """What each input is, the optional ones too. A plain name keeps what a base class declares for it."""
-        inherited: dict[str, Input] = {}
-        for base in reversed(type(self).__mro__):
-            if isinstance(names := vars(base).get("inputs"), tuple):
-                inherited |= {name: name for name in names if isinstance(name, Input)}
+        inherited = _inherited_inputs(type(self))
         roles: dict[str, Role] = {self.strength_input: "strength", self.parameter: "dimension", TIME: "other"}
         return {
             str(name): name if isinstance(name, Input) else inherited.get(name) or Input(name, role=roles.get(name))
@@ -128,6 +125,12 @@ class LimitState(Pluggable):
     def warnings(self, x: Mapping[str, float]) -> tuple[str, ...]:
         """What may be wrong with the model at the point `x`, such as a value outside its range of validity."""
         return ()
+
+
+@lru_cache(maxsize=1024)
+def _inherited_inputs(cls: type) -> Mapping[str, Input]:
+    listed = [vars(base).get("inputs") for base in reversed(cls.__mro__)]
+    return {name: name for names in listed if isinstance(names, tuple) for name in names if isinstance(name, Input)}
 
 
 def _assumed(name: Input, value: RandomVariable | float, owner: LimitState) -> Assumption:

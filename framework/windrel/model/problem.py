@@ -113,6 +113,12 @@ class Problem:
         return all("closed_form" in vars(type(part)) and part.closed_form for part in parts)
 
     @cached_property
+    def is_declared(self) -> bool:
+        """Whether it is made of closed-form models alone, with no expression of time or of a random variable."""
+        names = (name for part in objects_in(self.limit_state) if isinstance(part, Expression) for name in part.inputs)
+        return self.closed_form and all(isinstance(self.variables.get(name), float) for name in names)
+
+    @cached_property
     def products(self) -> tuple[Product, Product] | None:
         """The limit state's `products`, unless they are not those of its margin."""
         state = self.limit_state

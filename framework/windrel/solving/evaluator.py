@@ -106,11 +106,13 @@ class Evaluator:
     def grid(self, x: Mapping[str, Array], time: Array) -> Array:
         """The margin at arrays that broadcast, such as a row of points against a column of ages."""
         inputs = {name: x[name] for name in self._inputs if name in x} | ({TIME: time} if self._timed else {})
-        shape = np.broadcast_shapes(*{values.shape for values in (*x.values(), *inputs.values())})
+        shapes = {values.shape: values for values in (*x.values(), *inputs.values())}
+        shape = np.broadcast(*shapes.values()).shape
         with np.errstate(all="ignore"):
             if self.problem.closed_form:
                 self.calls += math.prod(shape)
-                return np.broadcast_to(self.problem.limit_state.margin(inputs), shape)
+                margins = self.problem.limit_state.margin(inputs)
+                return margins if margins.shape == shape else np.broadcast_to(margins, shape)
             flat = {name: np.broadcast_to(values, shape).ravel() for name, values in inputs.items()}
             return self._margin(flat, flat.get(TIME, 0.0)).reshape(shape)
 

@@ -35,6 +35,10 @@ class Solver(Pluggable):
     def check(self, problem: Problem) -> None:
         """Raise InputError, with the reason, for a problem that this solver cannot take."""
 
+    def near(self, result: Result) -> "Solver":
+        """A solver for problems that differ little from that of `result`. It may reuse what that search found."""
+        return self
+
     def solve_observed(self, problem: Problem, context: Context) -> Result:
         """The result given the problem's observations. By default `solve` gets two problems that have none."""
         return updated(problem, partial(_solved, self, context))

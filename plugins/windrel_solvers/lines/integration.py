@@ -8,9 +8,7 @@ import attrs
 import numpy as np
 
 from windrel import Array, Context, DesignPoint, Problem, Result, plausibility, reliability_index
-from windrel_solvers.design_points.first_order import is_new
-from windrel_solvers.design_points.search import Plane
-from windrel_solvers.lines.modes import Modes, find_modes, search_at, search_scales
+from windrel_solvers.lines.modes import Modes, find_modes, refined, search_scales
 from windrel_solvers.lines.plan import Plan, fitted, plans
 from windrel_solvers.lines.points import RUNS, Points
 from windrel_solvers.lines.sample import Draws, Sample
@@ -40,6 +38,7 @@ class LineIntegral:
     space: Space = attrs.field(repr=False)
     modes: Modes = attrs.field(repr=False)
     last: Sample = attrs.field(repr=False)
+    is_quick: bool = attrs.field(repr=False)
 
     @property
     def calls(self) -> int:
@@ -93,19 +92,14 @@ class LineIntegral:
         """Those of the worst age. Observations and corners have none, so the mean failure point stands in."""
         space = self.space
         modes = self.modes
-        own = np.flatnonzero(modes.rows == self.worst % len(space.times))
-        own = own[modes.beta[own] ** 2 < (modes.beta[own] ** 2).min(initial=np.inf) + 14]
-        planes: list[Plane] = []
-        if not problem.observations and len(own) and modes.smooth[own[modes.beta[own].argmin()]]:
-            search = search_at(space, self.worst % len(space.times))
-            for i in own[modes.smooth[own]]:
-                v = modes.beta[i] * modes.alpha[i]
-                is_known = any(np.linalg.norm(v - plane.u) < 0.3 for plane in planes)
-                if not is_known and (plane := search.descend(v)) and is_new(plane, planes):
-                    planes.append(plane)
-        if planes:
-            planes.sort(key=lambda plane: abs(plane.beta))
-            return tuple(DesignPoint(problem=problem, beta=p.beta, direction=p.direction) for p in planes)
+        row = modes.rows[0] if self.is_quick else self.worst % len(space.times)
+        own = np.flatnonzero(modes.rows == row)
+        own = own[np.argsort(np.abs(modes.beta[own]))]
+        if not problem.observations and len(own) and modes.smooth[own[0]]:
+            modes = modes.chosen(own[modes.smooth[own] & (modes.beta[own] ** 2 < modes.beta[own[0]] ** 2 + 14)])
+            modes = modes if self.is_quick else refined(space, modes)
+            planes = zip(modes.beta, modes.alpha, strict=True)
+            return tuple(DesignPoint(problem=problem, beta=beta, direction=alpha) for beta, alpha in planes)
         weights = self.last.failing[self.worst]
         u = space.u(weights @ self.last.failures(self.worst) / weights.sum())
         if not (np.isfinite(u).all() and u.any()):
@@ -137,7 +131,26 @@ def integrate_lines(
     return min(found, key=lambda one: one.half_width, default=None)
 
 
-def _integrate(space: Space, modes: Modes, plan: Plan, precision: float) -> LineIntegral:
+def integrate_near(
+    problem: Problem, ages: Sequence[int] | None, context: Context, precision: float, points: Sequence[DesignPoint]
+) -> LineIntegral | None:
+    """As `integrate_lines`, in one small batch around a like problem's design points; None if that is not enough."""
+    if problem.observations or not problem.is_declared or problem.limit_state.failure_branches():
+        return None
+    space = Space(problem, ages, context)
+    named = [dict(zip(point.problem.joint.names, point.direction, strict=True)) for point in points]
+    alpha = np.array([[own.get(name, 0) for name in space.joint.names] for own in named])
+    own = np.flatnonzero((alpha**2).sum(axis=1) > 0.99)
+    beta = np.array([points[i].beta for i in own])
+    modes = Modes(np.full(len(own), len(space.times) - 1), beta, alpha[own], np.ones(len(own), bool))
+    with np.errstate(all="ignore"), suppress(UnsuitedError):
+        for plan in plans(space, modes):
+            found = _integrate(space, modes, plan, precision, is_quick=True)
+            return found if found.half_width <= precision else None
+    return None
+
+
+def _integrate(space: Space, modes: Modes, plan: Plan, precision: float, *, is_quick: bool = False) -> LineIntegral:
     rng = space.context.rng(STREAM, 2)
     ahead = np.flatnonzero(space.ages > space.problem.known_age)
     if space.problem.observations and space.size > 1:
@@ -147,6 +160,7 @@ def _integrate(space: Space, modes: Modes, plan: Plan, precision: float) -> Line
     largest = 2 ** max(int(math.log2(_BATCH_VALUES / cells / space.size)), 2)
     sums = np.zeros((2, len(space.ages), RUNS))
     first = _FIRST * (2 if len(space.ages) > 1 and not space.yearly.any() else 1)  # thin bands need more
+    first //= 4 if is_quick else 1
     while True:
         uniform = points.take(min(max(points.count, first), largest))
         sample = Sample(space, Draws(space, plan, uniform, rng), plan.start)
@@ -161,7 +175,9 @@ def _integrate(space: Space, modes: Modes, plan: Plan, precision: float) -> Line
         goal = max(goal, precision)  # as a share of pf
         allowed = np.maximum(goal * np.minimum(pf, 1.2 * (1 - pf)), np.minimum(3 * goal * pf, 1e-2 * goal * pf[worst]))
         is_precise = pf[worst] > 0 and np.all((error <= allowed + 1e-6 * pf[worst])[ahead])
-        is_whole = points.count >= _FIRST and points.count.bit_count() == 1
+        if is_quick:
+            is_precise = error[worst] <= 2 * precision * pf[worst] or points.count >= 4 * first
+        is_whole = points.count >= first and points.count.bit_count() == 1
         if is_whole and (is_precise or points.count * cells >= _MOST_CELLS / 2):
             break
         space.context.progress("lines", points.count * cells / _MOST_CELLS)
@@ -179,6 +195,7 @@ def _integrate(space: Space, modes: Modes, plan: Plan, precision: float) -> Line
         space=space,
         modes=modes,
         last=sample,
+        is_quick=is_quick,
     )
 
 

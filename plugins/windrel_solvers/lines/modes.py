@@ -1,12 +1,13 @@
 """The failure modes of every age."""
 
+import math
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from windrel import Array, Branch, Problem
+from windrel import Array, Branch, Evaluator, Problem
 from windrel_solvers.design_points.search import Search
 from windrel_solvers.lines.space import Space, UnsuitedError
 from windrel_solvers.sampling.event import Event
@@ -26,8 +27,20 @@ class Modes(NamedTuple):
     alpha: Array
     smooth: Array
 
+    def chosen(self, which: Array) -> "Modes":
+        return Modes(*(part[which] for part in self))
 
-class AtAge:
+    def distinct(self) -> "Modes":
+        """The nearest first, and each place once."""
+        v = self.beta[:, None] * self.alpha
+        kept: list[int] = []
+        for i in np.argsort(np.abs(self.beta)):
+            if all(math.dist(v[i], v[known]) > 0.5 for known in kept):
+                kept.append(i)
+        return self.chosen(np.array(kept, int))
+
+
+class _AtAge:
     """The margin of one age, as a search takes it."""
 
     vectorized = True
@@ -45,14 +58,10 @@ class AtAge:
         return self.space.margin(v, self.time) if len(v) else np.empty(0)
 
 
-def search_at(space: Space, row: int) -> Search:
-    return Search(AtAge(space, row), iterations=40)  # type: ignore[arg-type]
-
-
 def search_scales(space: Space) -> Array:
     """The scatter of each of the samples that look for failure at every age."""
-    count = 512 if space.problem.closed_form and len(space.times) > 1 else 2048
-    return np.resize([1.0, 1.0, *SCALES], min(count, max(2**19 // len(space.times), 512)))
+    count = 256 if space.problem.is_declared else min(2048, max(2**19 // len(space.times), 512))
+    return np.resize([1.0, 1.0, *SCALES], count)
 
 
 def find_modes(space: Space, rng: np.random.Generator) -> Modes:
@@ -88,7 +97,7 @@ def find_modes(space: Space, rng: np.random.Generator) -> Modes:
 def _modes_of(
     margin: Callable[[Array, Array], Array], times: Array, samples: Array, failed: Array
 ) -> tuple[Modes, bool]:
-    """The modes that quick searches find, and whether the last ones all ended at modes that were known."""
+    """The modes that quick searches find, and whether the last ones all ended at a known mode or in company."""
     modes = _descend(margin, times, np.zeros((len(times), samples.shape[1])))[0]
     left = np.flatnonzero(failed.any(axis=0))
     left = left[np.argsort((samples[left] ** 2).sum(axis=1))]
@@ -102,9 +111,21 @@ def _modes_of(
         gaps = (more.beta[:, None] * more.alpha)[:, None] - modes.beta[:, None] * modes.alpha
         is_known = ((gaps**2).sum(axis=2) < 1).any(axis=1)
         modes = _joined([modes, more._replace(rows=rows[more.rows])])
-        if is_known.all():
+        gaps = (more.beta[:, None] * more.alpha)[:, None] - more.beta[:, None] * more.alpha
+        if np.all(is_known | (((gaps**2).sum(axis=2) < 1).sum(axis=1) > 3)):
             return modes, len(more.rows) + is_far.sum() >= len(chosen)
     return modes, False
+
+
+def refined(space: Space, modes: Modes) -> Modes:
+    """The design points of one age, more precisely. One from which the search strays stays as it is."""
+    modes = modes.distinct()
+    start = modes.beta[:, None] * modes.alpha
+    found = _descend(space.margin, space.times[modes.rows], start, tolerance=2e-3, steps=5)[0]
+    near = ((found.beta[:, None] * found.alpha - start[found.rows]) ** 2).sum(axis=1) < 1
+    modes.beta[found.rows[near]] = found.beta[near]
+    modes.alpha[found.rows[near]] = found.alpha[near]
+    return modes.distinct()
 
 
 def _joined(modes: list[Modes]) -> Modes:
@@ -132,12 +153,14 @@ def _is_hidden(space: Space, branch: Branch, x: Mapping[str, Array]) -> bool:
     return bool(rare.any())
 
 
-def _descend(margin: Callable[[Array, Array], Array], times: Array, v: Array) -> tuple[Modes, Array]:
+def _descend(
+    margin: Callable[[Array, Array], Array], times: Array, v: Array, tolerance: float = 0.15, steps: int = 16
+) -> tuple[Modes, Array]:
     """Rough design points of all ages at once, by damped Rackwitz-Fiessler steps; and the ages with none near."""
     offsets = _STEP * np.eye(v.shape[1] + 1, v.shape[1], -1)
     last = 0 * v
     damping = np.ones(len(times))
-    for _ in range(16):
+    for _ in range(steps):
         margins = margin(v[:, None] + offsets, times)
         descent = (margins[:, :1] - margins[:, 1:]) / _STEP
         slope = np.sqrt((descent**2).sum(axis=1))
@@ -147,7 +170,7 @@ def _descend(margin: Callable[[Array, Array], Array], times: Array, v: Array) ->
         step = beta[:, None] * alpha - v
         length = np.sqrt((step**2).sum(axis=1))
         is_far = ((v**2).sum(axis=1) > FARTHEST**2) & (np.abs(beta) > FARTHEST)
-        moving = (length > 0.15) & (length < np.inf) & ~is_far
+        moving = (length > tolerance) & (length < np.inf) & ~is_far
         if not moving.any():
             break
         damping[(step * last).sum(axis=1) < 0] /= 2
@@ -168,7 +191,7 @@ def _explained(v: Array, modes: Modes) -> Array:
 
 def _searched(space: Space, row: int, failures: Array, rng: np.random.Generator) -> Modes:
     """The modes that a full search finds from these failures of one age."""
-    search = search_at(space, row)
+    search = Search(cast(Evaluator, _AtAge(space, row)), iterations=40)
     planes, strays = find_regions(search, Event(search.g), failures, rng)
     points = [plane.u for plane in planes]
     for v in strays[np.argsort(np.linalg.norm(strays, axis=1))]:

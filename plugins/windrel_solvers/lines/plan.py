@@ -1,6 +1,7 @@
 """Which way the lines run, and where they are drawn."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ class Plan(NamedTuple):
     uncrossed: Array
 
 
-def plans(space: Space, modes: Modes) -> list[Plan]:
+def plans(space: Space, modes: Modes) -> Iterator[Plan]:
     """The plans that are worth trying, with the most promising first."""
     pf = scipy.special.ndtr(-modes.beta) * (modes.beta < FARTHEST)
     largest = np.zeros(len(space.times))
@@ -46,42 +47,47 @@ def plans(space: Space, modes: Modes) -> list[Plan]:
         raise UnsuitedError
     matter = np.flatnonzero(pf > np.maximum(1e-3 * largest[modes.rows], 1e-7 * largest.max()))
     matter = matter[np.argsort(modes.beta[matter])]
-    modes = Modes(*(part[matter] for part in modes))
+    modes = modes.chosen(matter)
     is_common = largest.max() * (len(space.ages) if space.yearly.any() else 1) > 0.1
     with_origin = is_common or bool(space.problem.observations) or not modes.smooth.all()
-    return [_plan(space, modes, direction, with_origin=with_origin) for direction in _directions(space, modes)]
+    for direction in _directions(space, modes):
+        yield _plan(space, modes, direction, with_origin=with_origin)
 
 
-def _directions(space: Space, modes: Modes) -> list[Array]:
+def _directions(space: Space, modes: Modes) -> Iterator[Array]:
     """A line runs along yearly variables or along lasting ones, never both. One variable's lines are the cheapest."""
     weights = scipy.special.ndtr(-modes.beta)
     weights /= weights.sum()
-    candidates = list(np.diag(np.where(weights @ modes.alpha < 0, -1.0, 1.0)))
-    bonus = [3.0 if space.yearly[axis] else 0.3 if space.is_observed(axis) else 1.0 for axis in range(space.size)]
-    bonus = [own * (6 if is_linear else 1) for own, is_linear in zip(bonus, _linear(space, modes), strict=True)]
+    axes = np.diag(np.where(weights @ modes.alpha < 0, -1.0, 1.0))
+
+    def scores(directions: Array) -> Array:
+        cosines = directions @ modes.alpha.T
+        least = cosines.min(axis=1)
+        return np.where(least > _CROSSING, least, 0.01 * np.maximum(cosines @ weights, 0) * (least > -0.05))
+
+    own = scores(axes)
+    yearly = int((own * space.yearly).argmax())
+    is_tried = space.yearly[yearly] and own[yearly] > 0.01 * _CROSSING
+    if is_tried:  # the sampled years of a yearly load would make the lines of another variable noisy
+        yield axes[yearly]
+    own *= ~space.yearly * np.where(_linear(space, modes), 6, 1)
+    own *= [0.3 if space.is_observed(axis) else 1 for axis in range(space.size)]
+    found = [(own.max(), axes[own.argmax()])]
     between = np.linalg.lstsq(modes.alpha * ~space.yearly, np.ones(len(weights)), rcond=0.2)[0] * ~space.yearly
     if np.count_nonzero(between) > 1:
-        candidates.append(between / np.linalg.norm(between))
-        bonus.append(0.1 if modes.smooth.all() else 2.0)
-    cosines = np.array(candidates) @ modes.alpha.T
-    least = cosines.min(axis=1)
-    scores = np.array(bonus) * np.where(least > _CROSSING, least, 0.01 * np.maximum(cosines @ weights, 0))
-    scores[least < -0.05] = 0
-    kinds = np.array([*space.yearly, 2][: len(scores)], int)
-    best = [int(np.argmax(scores * (kinds == kind))) for kind in range(3) if (scores * (kinds == kind)).any()]
-    if space.yearly.any():  # the sampled years of a yearly load would make the lines of another variable noisy
-        scores[kinds == 1] *= 30 * (cosines @ weights > _CROSSING)[kinds == 1] + 1
-    return [candidates[i] for i in sorted(best, key=lambda i: -scores[i])]
+        between /= np.linalg.norm(between)
+        found.append((scores(between[None])[0] * (0.1 if modes.smooth.all() else 12), between))
+    yield from (direction for score, direction in sorted(found, key=lambda pair: -pair[0]) if score > 0)
 
 
-def _linear(space: Space, modes: Modes) -> list[bool]:
+def _linear(space: Space, modes: Modes) -> Array:
     """Whether the margin seems linear in each variable. Its thresholds then take one step, and have no poles."""
     steps = np.eye(space.size)[:, None] * [[-1], [0], [1]]
     time = space.times[modes.rows[0]]
     x = space.values(modes.beta[0] * modes.alpha[0] + steps, time)
     values = np.array([x[name][axis] for axis, name in enumerate(space.joint.names)])
     first, second = (np.diff(space.g.grid(x, time)) / np.diff(values)).T
-    return list(np.abs(first - second) < 1e-6 * np.abs(first))
+    return np.asarray(np.abs(first - second) < 1e-6 * np.abs(first))
 
 
 def _plan(space: Space, modes: Modes, direction: Array, *, with_origin: bool) -> Plan:

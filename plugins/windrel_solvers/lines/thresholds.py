@@ -29,23 +29,34 @@ class Lines:
 
     def thresholds(self, start: Array) -> Array:
         """They are found in one step where the margin is linear, as it is in most loads. A call checks each one."""
-        near = self._place(start)
-        far = self._place(start - 1)
+        start = np.resize(start, (self.shape[0], 1))
+        near, far, (low, *_), (high, *_) = self._place(
+            np.array([start, start - 1, 0 * start - REACH, 0 * start + REACH])
+        )
         at_near = self._margin(near)
         slope = at_near - self._margin(far)
-        low, high = self._place(np.array([-REACH, REACH]))
-        root = near - at_near * (near - far) / slope
-        root = np.where(slope < 0, root.clip(min(low, high), max(low, high)), np.where(at_near > 0, high, low))
+        root = at_near / slope
+        root *= far - near
+        root += near
+        if not (slope.max() < 0 and slope.min() > -np.inf):
+            is_sloping = (slope < 0) & (slope > -np.inf)
+            slope = np.where(is_sloping, slope, np.nan)
+            root = np.where(is_sloping, root, np.where(at_near > 0, high, low))
+        root.clip(np.minimum(low, high), np.maximum(low, high), out=root)
         at_root = self._margin(root)
         found = self._score(root)
-        never = (root == high) & (at_root > 0)
-        always = (root == low) & (at_root <= 0)
-        found[never] = np.inf
-        found[always] = -np.inf
-        is_exact = (np.abs(at_root) <= -1e-9 * slope) & (slope > -np.inf)
-        if len(cells := np.flatnonzero(~(is_exact | never | always))):
-            first = np.where(np.isfinite(root) & (root != low) & (root != high), found, start).flat[cells]
-            found.flat[cells] = _search(self._margin_of, cells, first.clip(-REACH, REACH), slope.flat[cells])
+        cells = np.flatnonzero(~(np.abs(at_root) <= -1e-9 * slope))
+        if not len(cells):
+            return found
+        places = root.flat[cells]
+        is_safe = at_root.flat[cells] > 0
+        is_beyond = places == np.where(is_safe, high, low)
+        first = np.where((places == high) | (places == low), start[cells // self.shape[1], 0], found.flat[cells])
+        found.flat[cells] = np.where(is_safe, np.inf, -np.inf)
+        if len(cells := cells[~is_beyond]):
+            found.flat[cells] = _search(
+                self._margin_of, cells, first[~is_beyond].clip(-REACH, REACH), slope.flat[cells]
+            )
         return found
 
     def check(self, thresholds: Array, weights: Array, masses: Array, uniform: Array) -> None:
@@ -61,10 +72,11 @@ class Lines:
         return self.space.joint.random[self._name].from_normal(self._sign * c) if self._name else c
 
     def _score(self, place: Array) -> Array:
-        return np.array(self._sign * self.space.joint.random[self._name].to_normal(place) if self._name else place)
+        return self._sign * self.space.joint.random[self._name].to_normal(place) if self._name else place.copy()
 
     def _margin(self, place: Array) -> Array:
-        return np.broadcast_to(self._defined(self._x, self.v, place, self.times), self.shape)
+        margins = self._defined(self._x, self.v, place, self.times)
+        return margins if margins.shape == self.shape else np.broadcast_to(margins, self.shape)
 
     def _margin_of(self, cells: Array, c: Array) -> Array:
         rows, columns = np.divmod(cells, self.shape[1])
@@ -81,7 +93,7 @@ class Lines:
             margins = self.space.g.grid(x | {self._name: place}, times)
         else:
             margins = self.space.margin(v + place[..., None] * self.direction, times)
-        if np.isnan(margins).any():
+        if np.isnan(margins.max()):
             raise UnsuitedError
         return margins
 

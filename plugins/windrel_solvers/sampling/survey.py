@@ -1,13 +1,13 @@
 """Looking a problem over, and building a sampling density that covers all that was found."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import attrs
 import numpy as np
 import scipy
 
-from windrel import Array, Context, Evaluator, Problem
+from windrel import Array, Context, DesignPoint, Evaluator, Problem
 from windrel_solvers.design_points.search import Plane, Search
 from windrel_solvers.sampling.branches import rare_branches
 from windrel_solvers.sampling.density import Component, Density, fit
@@ -144,13 +144,19 @@ def _wander(event: Event, starts: Array, rng: np.random.Generator, calls: int) -
     return np.vstack(kept)
 
 
-def failure_samples(problem: Problem, context: Context) -> Iterator[tuple[Array, Array]]:
+def failure_samples(
+    problem: Problem, context: Context, points: Sequence[DesignPoint] = ()
+) -> Iterator[tuple[Array, Array]]:
     """Endless batches of failure points in standard normal space, with weights that make them a fair sample.
 
-    A batch may be empty. The weights of all batches are in one arbitrary unit.
+    A batch may be empty. The weights of all batches are in one arbitrary unit. Design `points` that are known to
+    be all that matter save the search for them.
     """
     g, rng = Evaluator(problem, context), context.rng(STREAM, 1)
-    found = survey(g, rng, 10**6 if g.vectorized else 10**4)
+    if points:
+        found = Survey(Event(g), density=guarded(around([Plane(p.beta, p.direction, 1.0) for p in points])))
+    else:
+        found = survey(g, rng, 10**6 if g.vectorized else 10**4)
     crude = Density([Component(1.0, np.zeros(problem.dimension))])
     sums = WeightedSum(Event(g), found.density if found.density and found.event.side > 0 else crude, rng)
     unit = None

@@ -1,12 +1,12 @@
 """Systems of whole cases, such as one component over its load cases."""
 
+import copy
 import math
 from abc import abstractmethod
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from types import MappingProxyType
-from typing import Any
+from typing import Any, TypeGuard, TypeVar
 
 import attrs
 import numpy as np
@@ -25,7 +25,9 @@ from windrel import (
     number,
 )
 from windrel_components.systems.limit_states import KOutOfN
-from windrel_components.systems.sharing import system_names
+from windrel_components.systems.sharing import Place, Rule, Sharing, is_within, labels_of, spellings
+
+T = TypeVar("T")
 
 
 @attrs.frozen(kw_only=True)
@@ -111,10 +113,17 @@ class CaseSystem(DesignCase):
     between the parts then has the same quantile in each. By default the parts share the uncertainty of a model, and
     all that belongs to one section under several load cases. The others are named after their part, as in "dlc6.1.F",
     or after the first of the parts that share them. Each of `variables` goes to the parts that have it.
+
+    A part may be such a system. The outermost one names the variables of all the cases, at any depth.
     """
 
     parts: tuple[DesignCase, ...] = attrs.field(converter=as_declared)
     shared: tuple[str, ...] | None = attrs.field(default=None, converter=attrs.converters.optional(windrel.as_names))
+    _is_inner: bool = attrs.field(default=False, init=False, eq=False, repr=False)
+
+    def __attrs_post_init__(self) -> None:
+        object.__setattr__(self, "parts", tuple(map(_as_inner, self.parts)))
+        super().__attrs_post_init__()
 
     @property
     @abstractmethod
@@ -123,18 +132,19 @@ class CaseSystem(DesignCase):
 
     def model(self) -> Problem:
         variables: dict[str, RandomVariable | float] = {}
-        states = {}
+        states: dict[Place, LimitState] = {}
         annual: list[str] = []
         pairs: list[tuple[str, str, float]] = []
         # A series system is whole at age 0 exactly when its parts are, so it can say that for all of them at once.
-        together = self.failures == 1 and all(_whole_when_new(case.problem) for case in self._cases.values())
-        for label, case in self._cases.items():
+        together = not self._redundant and all(_whole_when_new(case.problem) for case in self._cases.values())
+        for place, case in self._cases.items():
+            label = self._labels[place]
             own = case.problem
             if own.rate is not None:
                 raise InputError(f"{label} multiplies by a rate: use approach C.", "parts")
             if own.observations or own.age:
                 raise InputError(f"{label} has observations or an age: give the system those.", "parts")
-            names = self._names[label]
+            names = self._sharing.names[place]
             declared = own.limit_state.declared_inputs
             substitutions: dict[str, Any] = {}
             if own.time_dependent and "time" in declared:
@@ -146,18 +156,19 @@ class CaseSystem(DesignCase):
                 if name in declared and (isinstance(variable, _Renamed) or first == variable):
                     substitutions[name] = Product(powers={declared[name].renamed(names[name]): 1})
                 elif name in declared:
-                    substitutions[name] = _SameQuantile(inputs=(declared[name],), shared=first, own=variable)
+                    substitutions[name] = _SameQuantile(
+                        inputs=(declared[name].renamed(names[name]),), shared=first, own=variable
+                    )
             annual += [names[name] for name in own.annual]
             pairs += [(names[first], names[second], rho) for first, second, rho in own.correlation]
-            states[label] = _Part(
+            states[place] = _Part(
                 component=own.limit_state,
                 substitutions=substitutions,
                 scale=_scatter(own),
                 whole_when_new=_whole_when_new(own) and not together,
             )
-        system = KOutOfN(parts=states, k=self.failures)
         return Problem(
-            limit_state=system,
+            limit_state=self._combined(states, lambda parts, k: KOutOfN(parts=parts, k=k)),
             variables=variables,
             correlation=dict.fromkeys(pairs).keys(),
             annual=annual,
@@ -184,43 +195,77 @@ class CaseSystem(DesignCase):
 
     def utilisation(self) -> float | None:
         """That of the part which completes the system's failure."""
-        used = [case.utilisation() for case in self._cases.values()]
-        return None if None in used else sorted(value or 0.0 for value in used)[-self.failures]
+        used = {place: case.utilisation() for place, case in self._cases.items()}
+        known = {place: value for place, value in used.items() if value is not None}
+        return self._combined(known, lambda parts, k: sorted(parts.values())[-k]) if known == used else None
 
     def details(self) -> dict[str, Any]:
-        return {"shared": ", ".join(self._shared) or "nothing"}
+        shared = (name for names in self._sharing.names.values() for name, own in names.items() if own == name)
+        return {"shared": ", ".join(dict.fromkeys(shared)) or "nothing"}
 
     @property
     def assumptions(self) -> tuple[Assumption, ...]:
-        if self.shared is not None:
+        """The outermost system states them for those in it, since only it knows what their cases share."""
+        if self._is_inner:
             return ()
-        stated = partial(Assumption, name="shared", source="the roles that the parts declare")
         random = self.problem.joint.random
-        uses = Counter(own for names in self._names.values() for own in names.values())
-        shared = ", ".join(own for own, count in uses.items() if count > 1 and own in random)
-        apart = {
-            name: None for names in self._names.values() for name, own in names.items() if own != name and own in random
-        }
+        shared: list[str] = []
+        apart: list[str] = []
+        for place, system in self._systems.items():
+            for name, uses in self._sharing.uses(place).items() if system.shared is None else ():
+                shared += [own for own in uses if uses.count(own) > 1 and own in random and system.failures == 1]
+                apart += [name for own in uses if len(set(uses)) > 1 and own in random]
+        stated = partial(Assumption, name="shared", source="the roles that the parts declare")
         found = []
-        if shared and self.failures == 1:
-            found.append(stated(text=f"Parts share {shared}.", alternative="nothing shared", changes={"shared": ()}))
+        if shared:
+            text = f"Parts share {', '.join(dict.fromkeys(shared))}."
+            found.append(stated(text=text, alternative="nothing shared", changes=self._nothing_shared()))
         if apart:
-            effect = "It is on the safe side." if self.failures == 1 else "If they are one, β is lower."
-            found.append(stated(text=f"Parts have their own, independent {', '.join(apart)}.", effect=effect))
+            text = f"Parts have their own, independent {', '.join(dict.fromkeys(apart))}."
+            effect = "If they are one, β may be lower." if self._redundant else "It is on the safe side."
+            found.append(stated(text=text, effect=effect))
         return tuple(found)
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        warnings = [f"{label}: {warning}" for label, case in self._cases.items() for warning in case.warnings]
-        if (name := self.parameter) and name not in self._shared:
+        warnings = [f"{self._labels[place]}: {text}" for place, case in self._cases.items() for text in case.warnings]
+        for place, system in self._systems.items():
+            label = f"{'.'.join(place)}: " if place else ""
+            warnings += [label + text for text in self._warnings_of(place, system)]
+        return tuple(warnings)
+
+    def _warnings_of(self, place: Place, system: "CaseSystem") -> list[str]:
+        """Those of itself or of a system in it, as the cases are here."""
+        warnings = list(super(CaseSystem, system).warnings)
+        uses = self._sharing.uses(place)
+        if (name := system.parameter) and len(set(uses.get(name, ()))) != 1:
             warnings.append(f"The parts do not share one {name}. If they are one component, give variables.{name}.")
-        yearly = [name for case in self._cases.values() for name in case.problem.annual if name not in self._shared]
-        if self.failures > 1 and self.shared is None and (twice := {name for name in yearly if yearly.count(name) > 1}):
+        yearly: dict[str, set[str]] = {}
+        for inside, case in self._cases.items():
+            for name in case.problem.annual if is_within(inside, place) else ():
+                yearly.setdefault(name, set()).add(inside[len(place)])
+        twice = sorted(name for name, parts in yearly.items() if len(parts) > 1 and len(set(uses[name])) > 1)
+        if system.failures > 1 and system.shared is None and twice:
             warnings.append(
-                f"Each part has its own independent {', '.join(sorted(twice))}. If one load strikes them all, β is "
+                f"Each part has its own independent {', '.join(twice)}. If one load strikes them all, β is "
                 "too high: list it in `shared`, with the other variables that they share."
             )
-        return (*super().warnings, *warnings)
+        return warnings
+
+    def _nothing_shared(self) -> dict[str, Any]:
+        """The fields with which its cases share only what a `shared` lists."""
+        changes: dict[str, Any] = {"shared": self.shared or ()}
+        if len(self._systems) > 1:
+            changes["parts"] = [attrs.evolve(p, **p._nothing_shared()) if _is_system(p) else p for p in self.parts]
+        return changes
+
+    def _combined(self, values: Mapping[Place, T], combine: Callable[[dict[str, T], int], T], place: Place = ()) -> T:
+        """The cases' values, put together in each system by `combine(its parts' values, its failures)`."""
+        if place in values:
+            return values[place]
+        system = self._systems[place]
+        parts = {label: self._combined(values, combine, (*place, label)) for label in system._labelled}
+        return combine(parts, system.failures)
 
     @cached_property
     def _labelled(self) -> dict[str, DesignCase]:
@@ -228,45 +273,87 @@ class CaseSystem(DesignCase):
         places = enumerate(zip(labels, self.parts, strict=True), 1)
         return {label if labels.count(label) == 1 else f"{label} #{place}": case for place, (label, case) in places}
 
+    @property
+    def _systems(self) -> dict[Place, "CaseSystem"]:
+        """Itself and the systems in it, at any depth."""
+        found: dict[Place, CaseSystem] = {(): self}
+        for label, part in self._labelled.items():
+            if _is_system(part):
+                found |= {(label, *place): system for place, system in part._systems.items()}
+        return found
+
+    @property
+    def _redundant(self) -> bool:
+        return any(system.failures > 1 for system in self._systems.values())
+
     @cached_property
-    def _routes(self) -> dict[str, list[tuple[str, str]]]:
-        """For each of `variables`, the parts that it goes to and its name there."""
-        cases = self._labelled
+    def _leaves(self) -> dict[Place, DesignCase]:
+        """The cases at any depth, before its own `variables`."""
+        found: dict[Place, DesignCase] = {}
+        for label, part in self._labelled.items():
+            inner: Mapping[Place, DesignCase] = part._cases if _is_system(part) else {(): part}
+            found |= {(label, *place): case for place, case in inner.items()}
+        return found
+
+    @cached_property
+    def _labels(self) -> dict[Place, str]:
+        return labels_of(self._leaves)
+
+    @cached_property
+    def _routes(self) -> dict[str, list[tuple[Place, str]]]:
+        """For each of `variables`, the cases that it goes to and its name there."""
+        cases = self._leaves
         routes = {
-            name: [(label, name) for label in cases if cases[label].problem.named(name)] for name in self.variables
+            name: [(place, name) for place in cases if cases[place].problem.named(name)] for name in self.variables
         }
         if "time" in routes:  # it holds the parts that age, too
-            routes["time"] += [(label, "time") for label, case in cases.items() if case.problem.time_dependent]
+            routes["time"] += [(place, "time") for place, case in cases.items() if case.problem.time_dependent]
         if labelled := [name for name, found in routes.items() if "." in name and not found]:
-            names = system_names(self._given(routes), self.shared, redundant=self.failures > 1)
+            names = self._sharing_of(self._given(routes)).names
+            known = [(place, own) for place in cases for own in names[place]]
             for name in labelled:
-                sharing = [(label, own) for label in cases for own, known in names[label].items() if known == name]
-                routes[name] = sharing or [
-                    (label, own) for label in cases for own in names[label] if f"{label}.{own}" == name
-                ]
+                spelt = [(place, own) for place, own in known if name in spellings(place, own)]
+                routes[name] = (
+                    [(place, own) for place, own in known if names[place][own] == name]
+                    or [(place, own) for place, own in spelt if name.startswith(f"{place[0]}.")]
+                    or spelt
+                )
         for name, variable in self.variables.items():
             for parent in self.variables.keys() & set(getattr(variable, "depends_on", ())):
-                routes[parent] += [(label, parent) for label, _ in routes[name]]
+                routes[parent] += [(place, parent) for place, _ in routes[name]]
         return routes
 
-    def _given(self, routes: Mapping[str, list[tuple[str, str]]]) -> dict[str, DesignCase]:
-        given: dict[str, dict[str, Any]] = {label: {} for label in self._labelled}
+    def _given(self, routes: Mapping[str, list[tuple[Place, str]]]) -> dict[Place, DesignCase]:
+        given: dict[Place, dict[str, Any]] = {place: {} for place in self._leaves}
         for name in sorted(routes, key=lambda name: "." in name):  # a part's own comes last, and so counts
-            for label, own in routes[name]:
-                given[label][own] = self.variables[name]
-        return {label: case.with_variables(given[label]) for label, case in self._labelled.items()}
+            for place, own in routes[name]:
+                given[place][own] = self.variables[name]
+        return {place: case.with_variables(given[place]) for place, case in self._leaves.items()}
 
     @cached_property
-    def _cases(self) -> dict[str, DesignCase]:
+    def _cases(self) -> dict[Place, DesignCase]:
         return self._given(self._routes)
 
     @cached_property
-    def _names(self) -> dict[str, dict[str, str]]:
-        return system_names(self._cases, self.shared, redundant=self.failures > 1)
+    def _sharing(self) -> Sharing:
+        return self._sharing_of(self._cases)
 
-    @property
-    def _shared(self) -> list[str]:
-        return list(dict.fromkeys(name for names in self._names.values() for name, own in names.items() if own == name))
+    def _sharing_of(self, cases: Mapping[Place, DesignCase]) -> Sharing:
+        rules = {place: Rule(system.failures, system.shared) for place, system in self._systems.items()}
+        return Sharing(cases=cases, rules=rules)
+
+
+def _is_system(case: DesignCase) -> TypeGuard[CaseSystem]:
+    """A subclass with a model of its own is one case."""
+    return isinstance(case, CaseSystem) and type(case).model is CaseSystem.model
+
+
+def _as_inner(case: DesignCase) -> DesignCase:
+    if not _is_system(case) or case._is_inner:
+        return case
+    inner = copy.copy(case)
+    object.__setattr__(inner, "_is_inner", True)
+    return inner
 
 
 def _whole_when_new(problem: Problem) -> bool:

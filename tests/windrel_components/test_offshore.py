@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
 import windrel
+from windrel_components import Fragility
 from windrel_components.offshore.mooring import MooringLine
 from windrel_components.offshore.storm import Storm
 from windrel_design import Check, Size
@@ -132,3 +133,29 @@ def test_the_storm_warns_outside_its_range(site, text):
 def test_the_storm_names_bad_input(given, text):
     with pytest.raises(windrel.InputError, match=text):
         Check(case=Storm(**SITE), **given)
+
+
+def test_a_constant_wind_leaves_the_waves_their_own_distribution():
+    height = 8 - 0.8 * math.log(-math.log1p(-1e-3))
+    variables = {"z": 1, "R": 0.6125 * 30**2 * 5e4 * 1.6 + morison(height)}
+    check = Check(case=Storm(**SITE), variables=variables, years=3, solver="form")
+    for held in (check.varied({"wind_speed": 30}), check.varied({"variables.wind_speed": 30})):
+        found = held.run()
+        assert (found.beta, found.warnings) == (pytest.approx(stats.norm.isf(1e-3), abs=0.005), ())
+        assert held.subject.problem.annual == ("wave_height",)
+
+
+@pytest.mark.parametrize(("waves", "height"), [(windrel.Gumbel(loc=9, scale=0.5), 9 + 0.5 * 6.907255), (11, 11)])
+def test_a_variable_replaces_the_waves(waves, height):
+    resistance = 0.6125 * (34 + 3 * 6.907255) ** 2 * 5e4 * 1.6 + morison(height)  # both at a probability of 0.001
+    found = Check(case=Storm(**SITE), variables={"z": 1, "R": resistance, "wave_height": waves}, solver="form").run()
+    assert (found.beta, found.warnings) == (pytest.approx(stats.norm.isf(1e-3), abs=0.005), ())
+
+
+@pytest.mark.parametrize("given", [{}, {"wind_speed": 30}])
+def test_a_fragility_curve_takes_each_wind_with_its_waves(given):
+    variables = {"z": 1, "R": windrel.Lognormal(log_mean=math.log(storm_moment(1e-3)), log_std=0.2), **given}
+    curve = Fragility(
+        case=Storm(**SITE), variables=variables, intensity="wind_speed", levels=[40, 34 + 3 * 6.907255, 60]
+    )
+    assert curve.run().points[1]["beta"] == pytest.approx(0, abs=0.02)

@@ -13,6 +13,7 @@ import windrel
 from windrel import AnalysisError, Array, Context, DesignCase, InputError, Problem, Verdict, number, suggest
 from windrel_components.fragility.answer import FragilityAnswer
 from windrel_components.fragility.hazard import RateCurve, as_hazard, failures
+from windrel_components.offshore.storm import Storm
 
 _POOR_FIT = 0.1  # in β
 _DOUBTFUL = 0.05  # of the annual rate
@@ -95,7 +96,12 @@ class Fragility(windrel.CaseAnalysis):
 
     @cached_property
     def _problem(self) -> Problem:
-        return self.problem(self.subject)
+        case = self.subject
+        if isinstance(case, Storm) and self.intensity == "wind_speed":
+            # Each level is one of the site's storms, with its waves. A constant speed would untie them from the wind.
+            kept = {name: v for name, v in case.variables.items() if name != "wind_speed" or not isinstance(v, float)}
+            case = attrs.evolve(case, variables=kept)
+        return self.problem(case)
 
     def _points(self, context: Context) -> tuple[list[dict[str, Any]], list[str], int]:
         points, calls = [], 0

@@ -38,7 +38,8 @@ class Storm(windrel.DesignCase):
 
     V, the variable `wind_speed`, is the year's largest 10-minute mean (m/s), drawn anew each year. H is the same
     quantile of `wave_height`, the year's largest single wave (m). So both peak together, in one direction, which is
-    cautious. `drag_area` is Σ drag coefficient · area (m²), `wind_arm` its height over the mudline (m), and
+    cautious. If a variable holds V at one speed, H keeps its distribution, as the variable `wave_height`.
+    `drag_area` is Σ drag coefficient · area (m²), `wind_arm` its height over the mudline (m), and
     `turbulence_intensity` is I. `wave_period` is in s, and `depth` and `pile_diameter` in m. The X are 1 unless given.
     `z` is a section modulus (m³) and `R` a strength (Pa); or a `limit_state` takes F as its load.
 
@@ -65,8 +66,8 @@ class Storm(windrel.DesignCase):
 
     def __attrs_post_init__(self) -> None:
         # The problem is not built here: an analysis may yet add the limit state and its variables.
-        for name, variable in (("wind_speed", self._wind), ("wave_height", self.wave_height)):
-            if variable.depends_on:
+        for name, variable in (("wind_speed", self._wind), ("wave_height", self._waves)):
+            if isinstance(variable, RandomVariable) and variable.depends_on:
                 raise InputError("cannot be conditional: the storm ties wind and waves together.", name)
 
     def model(self) -> Problem:
@@ -76,24 +77,30 @@ class Storm(windrel.DesignCase):
         if component.load_input in self.variables:
             raise InputError("comes from the storm.", "variables", component.load_input)
         neutral = dict.fromkeys(_FACTORS if self.limit_state else (*_FACTORS, "X_R"), 1.0)
-        variables = {**neutral, "wind_speed": self._wind, **self.variables}
+        variables = {**neutral, "wind_speed": self._wind, "wave_height": self._waves, **self.variables}
+        if self._waves_follow_wind and "wave_height" not in component.declared_inputs.keys() & self.variables.keys():
+            del variables["wave_height"]
         loaded = LimitStateWrapper(component=component, substitutions={component.load_input: _Moment(storm=self)})
         return Problem(limit_state=loaded, variables=variables)
+
+    @cached_property
+    def problem(self) -> Problem:
+        return self.model()
 
     @property
     def parameter(self) -> str | None:
         return "z" if self.limit_state is None else self.limit_state.parameter
 
     def details(self) -> dict[str, Any]:
-        speed = float(self._wind.isf(0.02))
+        speed, height = (v.isf(0.02) if isinstance(v, RandomVariable) else v for v in (self._wind, self._waves))
         return {
             "wind_moment_50_years": float(self.wind_moment(speed)),
-            "wave_moment_50_years": float(self.wave_moment(self.height_with(speed))),
+            "wave_moment_50_years": float(self.wave_moment(np.maximum(height, 0))),
         }
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        warnings = [*self.wave_height.warnings]
+        warnings = [*getattr(self._waves, "warnings", ())]
         if self.pile_diameter > 0.2 * self.wavelength:
             warnings.append("The pile is wider than a fifth of the wavelength; Morison's equation ignores diffraction.")
         return tuple(warnings)
@@ -115,10 +122,17 @@ class Storm(windrel.DesignCase):
         )
 
     @property
-    def _wind(self) -> RandomVariable:
-        """The wind's distribution, whichever way it was given. A constant is one speed within the field's."""
-        given = self.variables.get("wind_speed")
-        return given if isinstance(given, RandomVariable) else self.wind_speed
+    def _wind(self) -> RandomVariable | float:
+        return self.variables.get("wind_speed", self.wind_speed)
+
+    @property
+    def _waves(self) -> RandomVariable | float:
+        return self.variables.get("wave_height", self.wave_height)
+
+    @property
+    def _waves_follow_wind(self) -> bool:
+        """A constant has no quantile to give or take."""
+        return isinstance(self._wind, RandomVariable) and isinstance(self._waves, RandomVariable)
 
     @cached_property
     def wavelength(self) -> float:
@@ -129,9 +143,12 @@ class Storm(windrel.DesignCase):
 
     def height_with(self, speed: Any) -> Any:
         """The height of the largest wave in the storm of this wind speed."""
+        if not isinstance(self._waves, RandomVariable):
+            return np.full(np.shape(speed), max(self._waves, 0))
+        wind = self._wind if isinstance(self._wind, RandomVariable) else self.wind_speed
         with np.errstate(all="ignore"):
-            score = np.clip(self._wind.to_normal(np.asarray(speed, float)), -37, 37)
-            return np.maximum(self.wave_height.from_normal(score), 0)
+            score = np.clip(wind.to_normal(np.asarray(speed, float)), -37, 37)
+            return np.maximum(self._waves.from_normal(score), 0)
 
     def wind_moment(self, speed: Any, gust: Any = 1.0) -> Any:
         """The wind's moment about the mudline, in N m."""
@@ -158,18 +175,19 @@ class _Moment(LimitState):
 
     storm: Storm
 
-    inputs = (
-        Input("wind_speed", "m/s", "variable load", yearly=True),
-        *(Input(name, "1", "model uncertainty") for name in _FACTORS),
-    )
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        waves = [] if self.storm._waves_follow_wind else [Input("wave_height", "m", "variable load", yearly=True)]
+        factors = (Input(name, "1", "model uncertainty") for name in _FACTORS)
+        return (Input("wind_speed", "m/s", "variable load", yearly=True), *waves, *factors)
 
     def margin(self, x: Mapping[str, Array]) -> Array:
         wind = self.storm.wind_moment(x["wind_speed"], np.abs(x["X_gust"]))
-        waves = self.storm.wave_moment(self.storm.height_with(x["wind_speed"]))
+        waves = self.storm.wave_moment(self._height(x))
         return np.asarray(np.abs(x["X_wind"]) * wind + np.abs(x["X_wave"]) * waves)[()]
 
     def warnings(self, x: Mapping[str, float]) -> tuple[str, ...]:
-        height = self.storm.height_with(x["wind_speed"])
+        height = self._height(x)
         depth = self.storm.depth
         length = self.storm.wavelength
         if height > min(0.78 * depth, 0.142 * length * math.tanh(2 * math.pi * depth / length)):
@@ -177,3 +195,8 @@ class _Moment(LimitState):
         if height > 0.4 * depth:
             return ("The wave at the design point is over 0.4 of the depth: linear theory gives too little.",)
         return ()
+
+    def _height(self, x: Mapping[str, Any]) -> Any:
+        if self.storm._waves_follow_wind:
+            return self.storm.height_with(x["wind_speed"])
+        return np.maximum(x["wave_height"], 0)

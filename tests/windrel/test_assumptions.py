@@ -159,3 +159,26 @@ def test_a_warning_of_several_parts_is_shown_once(run_cli, write_study):
     part = f'{{ type = "dlc6.1", characteristic_load = 110e6, limit_state = "tower-yield", {SECTION.splitlines()[0]} }}'
     study = write_study(f'[[check]]\ncase = {{ type = "series", parts = [{part}, {part}] }}')
     assert run_cli("run", study).stdout.count("dlc6.1 #1, dlc6.1 #2: So thin a wall") == 1
+
+
+def wall_and_shell(thickness):
+    """Studies of a wall of 32 mm that may yield, with a shell of this thickness that may buckle."""
+    shell = SHELL.removeprefix("limit_state = ")
+    case = '{ type = "dlc6.1", characteristic_load = 110e6'
+    both = f'case = {case} }}\nlimit_state = {{ type = "series", parts = {{ base = {shell}, top = "tower-yield" }} }}'
+    part = case + ", limit_state = %s, variables = { diameter = 6, thickness = %s, fy = 355e6 } }"
+    parts = [part % (shell, thickness), part % ('"tower-yield"', 0.032)]
+    check = '[[check]]\nsolver = "form"\n'
+    return [
+        f'{check}{both}\nvariables = {{ diameter = 6, fy = 355e6, thickness = 0.032, "base.thickness" = {thickness} }}',
+        f'{check}case = {{ type = "series", parts = [{", ".join(parts)}] }}',
+        f"{check}case = {parts[1]}\n{check}case = {part % (shell, 0.032)}\nsweep.thickness = [0.06, {thickness}]",
+    ]
+
+
+@pytest.mark.parametrize("form", range(3))
+@pytest.mark.parametrize(("thickness", "asked"), [(0.032, False), (0.05, True)])
+def test_a_shell_elsewhere_does_not_answer_for_a_wall(run_cli, write_study, form, thickness, asked):
+    shown = run_cli("run", write_study(wall_and_shell(thickness)[form])).stdout
+    assert "β" in shown
+    assert ("check tower-buckling" in " ".join(shown.split())) == asked

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -114,13 +114,13 @@ def stated_in(answer: Answer | None) -> list[Assumption]:
     return [one for one in found if isinstance(one, Assumption)]
 
 
-def said_once(answer: Answer, settled: Iterable[str] = ()) -> list[str]:
+def said_once(answer: Answer, settled: Collection[str] = ()) -> list[str]:
     """The warnings to show: not those that are `settled` or that an assumption says, and each once for all parts."""
-    said = (*settled, *(one.warning for one in stated_in(answer) if one.warning))
+    said = tuple(one.warning for one in stated_in(answer) if one.warning)
     labels: dict[str, list[str]] = {}
     for warning in answer.warnings:
         label, _, text = warning.partition(": ")
         is_labelled = len(label) < len(text) and warning.count(". ") == text.count(". ")
-        if not warning.endswith(said):
+        if warning not in settled and not warning.endswith(said):
             labels.setdefault(text if is_labelled else warning, []).append(label if is_labelled else "")
     return [f"{', '.join(parts)}: {text}" if all(parts) else text for text, parts in labels.items()]

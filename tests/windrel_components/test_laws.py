@@ -1,5 +1,6 @@
 """Laws that hold for every registered component and case. The examples give each one its variables."""
 
+from collections import Counter
 from pathlib import Path
 
 import attrs
@@ -9,9 +10,9 @@ from hypothesis import strategies as st
 
 import windrel
 from windrel import CustomCase, DesignCase, Expression, Gumbel, LimitState, Lognormal, RandomVariable
-from windrel_components import Fragility, KOutOfN, Parallel, Series, SeriesCase, Storm
+from windrel_components import Fragility, KOutOfN, Parallel, ParallelCase, Series, SeriesCase, Storm
 from windrel_design import Check
-from windrel_iec import Dlc61, Event, UltimateCase
+from windrel_iec import Dlc13, Dlc61, Event, UltimateCase
 
 pytestmark = pytest.mark.filterwarnings("ignore::windrel.ResultWarning")
 
@@ -256,3 +257,55 @@ def test_a_system_passes_a_parts_variable_to_that_part():
     load = Gumbel(mean=0.8, cov=0.2)
     replaced = SeriesCase(parts=parts, variables={"storm.F": load})
     assert replaced.utilisation() == Dlc61(z=1.7, load=load).utilisation()
+
+
+@st.composite
+def nestings(draw, cls, parts):
+    """A system of the `parts` in any order, with runs of them in inner systems of its own kind."""
+    parts = list(draw(st.permutations(parts)))
+    for _ in range(draw(st.integers(1, 2))):
+        start = draw(st.integers(0, len(parts) - 1))
+        end = draw(st.integers(start + 1, len(parts)))
+        parts[start:end] = [cls(parts=parts[start:end])]
+    return cls(parts=parts)
+
+
+def random_variables(case):
+    """How many there are of each name, whichever part they are named after, and how many are yearly."""
+    problem = case.problem
+    return Counter((name.rpartition(".")[2], name in problem.annual) for name in problem.joint.random)
+
+
+# Few enough for equal parts, equal labels and equal sections to meet.
+alike = st.builds(lambda cls, z: cls(material="frp", z=z), st.sampled_from([Dlc13, Dlc61]), st.sampled_from([1.5, 1.7]))
+systems = st.sampled_from([SeriesCase, ParallelCase])
+
+
+@settings(max_examples=25)
+@given(st.data(), systems, st.lists(alike | any_case, min_size=2, max_size=4))
+def test_a_nested_system_has_the_variables_of_the_flat_one_in_any_order(data, cls, parts):
+    flat, nested = cls(parts=parts), data.draw(nestings(cls, parts))
+    assert random_variables(nested) == random_variables(flat)
+    assert nested.utilisation() == flat.utilisation()
+
+
+@settings(max_examples=3)
+@given(st.data(), systems, st.lists(alike, min_size=3, max_size=3))
+def test_and_it_has_its_beta(data, cls, parts):
+    assert beta(data.draw(nestings(cls, parts))) == pytest.approx(beta(cls(parts=parts)), abs=NOISE)
+
+
+@settings(max_examples=3)
+@given(systems, alike, alike, st.booleans())
+def test_a_case_that_cannot_fail_changes_nothing_at_any_depth(cls, a, b, first):
+    safe = attrs.evolve(b, z=15)
+    inner = SeriesCase(parts=[safe, b] if first else [b, safe])
+    assert beta(cls(parts=[a, inner])) == pytest.approx(beta(cls(parts=[a, b])), abs=NOISE)
+
+
+@few
+@given(any_case)
+def test_a_redundant_system_does_not_join_the_parts_in_series_with_it(case):
+    safe = CustomCase(limit_state="1e30 + u", variables={"u": Gumbel(mean=1, cov=0.3)})
+    system = SeriesCase(parts=[case, ParallelCase(parts=[safe, safe]), case])
+    assert random_variables(system) == random_variables(SeriesCase(parts=[case, safe, case]))

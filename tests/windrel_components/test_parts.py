@@ -10,7 +10,18 @@ from scipy import stats
 
 import windrel
 from windrel import Gumbel, Input, InputError, Lognormal
-from windrel_components import BladeRoot, Overturning, Parallel, Series, SeriesCase, TowerBuckling, TowerYield
+from windrel_components import (
+    BearingLife,
+    BladeRoot,
+    GroutedConnection,
+    Overturning,
+    Parallel,
+    Series,
+    SeriesCase,
+    ShaftFatigue,
+    TowerBuckling,
+    TowerYield,
+)
 from windrel_design import Check, Size
 from windrel_fatigue import Dlc12, DnvCurve, Histogram
 from windrel_iec import Dlc13, Dlc61
@@ -203,3 +214,54 @@ def test_a_wall_is_sized_for_fatigue_and_a_storm_together():
     assert answer.governing == ("dlc1.2",)
     assert Check(case=weld(1.5, z=modulus(6, wall), curve=curve), years=20).run().beta == pytest.approx(3.3, abs=0.01)
     assert answer.partial_factor_design["thickness"] == pytest.approx(cases[0].details()["thickness"], rel=1e-3)
+
+
+BEARING = BearingLife(elements="roller", revolutions=[4e6], load=[1.2e6])
+SHAFT = ShaftFatigue(
+    curve={"type": "linear", "strength": 150, "m": 6, "measure": "amplitude", "unit": "MPa", "level": "mean"},
+    revolutions=[5e6],
+    moment=[1e5],
+)
+STOUT = {"d": 0.65, "K_f": 1.5, "time": 20}
+RATED = {"C": 8.5e6, "time": 20}
+MINER_SUM = Lognormal(mean=1, cov=0.3)
+
+
+def test_a_shafts_miner_sum_is_not_a_bearings_life():
+    used = 20 * 4 * (1.2 / 8.5) ** (10 / 3)
+    alone = stats.norm.ppf(0.9 ** (((used - 0.05) / 0.95) ** 1.5))
+    cases = [
+        windrel.CustomCase(limit_state=BEARING, variables=RATED),
+        windrel.CustomCase(limit_state=SHAFT, variables=STOUT | {"Delta": 1}),
+    ]
+    for check in (
+        Check(limit_state=Series(parts=[BEARING, SHAFT]), variables=STOUT | RATED | {"Delta": MINER_SUM}),
+        Check(limit_state=Series(parts=[SHAFT, Series(parts=[BEARING])]), variables=STOUT | RATED | {"Delta": 1}),
+        Check(case=SeriesCase(parts=cases), variables={"Delta": MINER_SUM}),
+    ):
+        answer = check.run()
+        assert answer.beta == pytest.approx(alone, abs=0.03)
+        assert [one for one in answer.assumptions if "keeps its own" in one.text]
+
+
+@pytest.mark.parametrize("given", [{"Delta": 1, "bearing-life.Delta": 0.2}, {"Delta": 0.2, "shaft-fatigue.Delta": 1}])
+def test_a_life_that_is_given_for_the_bearing_reaches_it(given):
+    problem = windrel.Problem(limit_state=Series(parts=[BEARING, SHAFT]), variables=STOUT | RATED | given)
+    margins = problem.limit_state.modes(problem.joint.from_normal(np.zeros((1, problem.dimension))))
+    assert margins["bearing-life"] == pytest.approx(0.2 - 80 * (1.2 / 8.5) ** (10 / 3))
+
+
+def test_a_part_borrows_no_default_of_another_quantity():
+    with pytest.raises(InputError, match="'Delta' is not among"):
+        windrel.Problem(limit_state=Series(parts=[BEARING, SHAFT]), variables=STOUT | RATED)
+    grout = GroutedConnection()
+    variables = {name: 1 for name in grout.inputs if name != "N"} | {"M": 1, "fy": FY}
+    with pytest.raises(InputError, match="'N' is not among"):
+        windrel.Problem(limit_state=Series(parts=[TowerYield(), grout]), variables=variables)
+
+
+@pytest.mark.parametrize(("name", "warned"), [("X_R", True), ("overturning.X_R", False)])
+def test_a_variable_that_one_part_needs_does_not_displace_anothers_default_in_silence(name, warned):
+    variables = {**BASE, "M": Gumbel(mean=1e8, cov=0.1), "base_weight": 2e6, name: Lognormal(mean=1, cov=0.05)}
+    answer = Check(limit_state=Series(parts=[BUCKLING, Overturning()]), variables=variables, solver="form").run()
+    assert any("also replaces the default of tower-buckling" in warning for warning in answer.warnings) == warned

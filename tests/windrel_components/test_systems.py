@@ -127,3 +127,42 @@ def test_hopeful_readings_of_a_redundant_system_are_warnings():
     parts = [load_case("a", 0), load_case("b", 0)]
     assert "its own independent S" in ParallelCase(parts=parts).warnings[0]
     assert not ParallelCase(parts=parts, shared=["R"]).warnings
+
+
+def test_a_series_inside_a_parallel_system_has_the_strength_of_the_others():
+    system = ParallelCase(parts=[load_case("a", 0), SeriesCase(parts=[load_case("a", 0), load_case("b", -0.1)])])
+    u = np.linspace(-9, 9, 3601)
+    a, b = ndtr(-(1 + 0.3 * u) / 0.2), ndtr(-(1.1 + 0.3 * u) / 0.2)
+    answer = Check(case=system).run()
+    pf = np.trapezoid(stats.norm.pdf(u) * a * (a + b - a * b), u)
+    assert answer.beta == pytest.approx(stats.norm.isf(pf), abs=0.02)
+    assert set(answer.contributions) == {"a", "series"}
+    assert "its own independent S" in answer.warnings[0]
+    assert not [one for one in answer.assumptions if "safe side" in one.effect]
+
+
+def test_a_variable_reaches_the_case_that_it_names_at_any_depth():
+    parts = [SeriesCase(parts=[load_case("a", 0), load_case("b", 0)]), load_case("a", 0)]
+    assert set(SeriesCase(parts=parts).problem.annual) == {"series.a.S", "b.S", "a.S"}
+    for name, own in [("a.S", "a.S"), ("series.a.S", "series.a.S"), ("b.S", "b.S"), ("series.b.S", "b.S")]:
+        variables = SeriesCase(parts=parts, variables={name: U}).problem.variables
+        assert [known for known, variable in variables.items() if variable == U] == [own]
+
+
+def test_each_shared_holds_at_its_own_depth():
+    def names(inner, outer):
+        bolt = SeriesCase(parts=[load_case("a", 0), load_case("b", 0.1)], shared=inner)
+        problem = ParallelCase(parts=[bolt, bolt], shared=outer).problem
+        return len(problem.named("R")), len(problem.named("S"))
+
+    assert names(None, None) == (1, 4)
+    assert names(None, []) == names([], None) == (2, 4)
+    assert names(None, ["R", "a.S", "b.S"]) == (1, 2)
+    assert names(["R", "S"], ["R"]) == (1, 2)
+    assert names(None, ["R", "S"]) == (1, 1)
+
+
+def test_one_storm_strikes_the_parts_of_an_inner_system_alone():
+    inner = SeriesCase(parts=[load_case("top", -0.2), load_case("base", 0)], shared=["R", "S"])
+    system = SeriesCase(parts=[inner, load_case("other", 0.05)])
+    assert windrel.solve(system).beta == pytest.approx(stats.norm.ppf(survival()), abs=0.02)

@@ -47,9 +47,8 @@ class Problem:
 
     def __attrs_post_init__(self) -> None:
         state = self.limit_state
-        given = self.variables
-        if missing := {name: v for name, v in state.defaults.items() if not {name, _stem(name)} & given.keys()}:
-            object.__setattr__(self, "variables", {**self.variables, **as_variables(missing)})
+        if missing := {name: v for name, v in as_variables(state.defaults).items() if self._takes_default(name, v)}:
+            object.__setattr__(self, "variables", {**self.variables, **missing})
         if isinstance(state.inputs, str) or not (state.inputs or state.optional_inputs):
             raise InputError('names no inputs. A subclass lists them, as in inputs = ("R", "S").', "limit_state")
         for name in state.inputs:
@@ -69,6 +68,20 @@ class Problem:
         self._draw_yearly()
         if not self.joint.names:
             raise InputError("all are constants, so nothing is uncertain. Give one a distribution.", "variables")
+
+    def _takes_default(self, name: str, default: RandomVariable | float) -> bool:
+        """A part's default gives way to a variable for all the parts.
+
+        Its own distribution stays where that variable is there for other parts, which declare it in another unit.
+        """
+        stem = _stem(name)
+        if name in self.variables or stem not in self.variables:
+            return name not in self.variables
+        declared = self.limit_state.declared_inputs
+        supplied = {*self.variables, *self.limit_state.defaults}
+        needed = {one.unit for one in declared.values() if one.endswith(f".{stem}") and one not in supplied} - {""}
+        unit = declared[name].unit if name in declared else ""
+        return isinstance(default, RandomVariable) and bool(unit and needed) and unit not in needed
 
     def _given_by_part(self, name: str) -> bool:
         own = [other for other in self.limit_state.optional_inputs if other.endswith(f".{name}")]

@@ -13,6 +13,7 @@ from windrel_components.fatigue.component import ComponentFatigue, not_metres, p
 from windrel_fatigue import Goodman, Histogram, Miner, SnCurve
 
 _GEAR = Input("d", "m", "dimension"), Input("b", "m", "dimension")
+_LIFE = Input("Delta", "L10", "strength")  # a life in rating lives, where other components have a Miner's sum
 _LIFE_EXPONENTS = {"ball": 3.0, "roller": 10 / 3}
 _LIFE_OVER_L10 = Weibull(loc=0.05, scale=0.95 / (-math.log(0.9)) ** (2 / 3), shape=1.5)
 
@@ -182,6 +183,10 @@ class BearingLife(_Rotating):
     own_inputs = (Input("C", "N", "strength"), Input("a_iso", "1", "other"))
     own_defaults: ClassVar[Mapping[str, Any]] = {"Delta": _LIFE_OVER_L10, "a_iso": 1.0}
     parameter = "C"
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return tuple(_LIFE if name == _LIFE else name for name in super().inputs)
 
     @cached_property
     def miner(self) -> Miner:

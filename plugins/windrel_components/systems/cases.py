@@ -25,6 +25,7 @@ from windrel import (
     number,
 )
 from windrel_components.systems.limit_states import KOutOfN
+from windrel_components.systems.own_variables import keepers_of, kept_default
 from windrel_components.systems.sharing import Place, Rule, Sharing, is_within, labels_of, spellings
 
 T = TypeVar("T")
@@ -205,9 +206,11 @@ class CaseSystem(DesignCase):
 
     @property
     def assumptions(self) -> tuple[Assumption, ...]:
-        """The outermost system states them for those in it, since only it knows what their cases share."""
-        if self._is_inner:
-            return ()
+        """Only the outermost system knows what the cases share, so it states that for those in it."""
+        kept = [kept_default(self._labels[place], name) for name in self.variables for place in self._keepers(name)]
+        return (*kept, *([] if self._is_inner else self._assumed_sharing()))
+
+    def _assumed_sharing(self) -> list[Assumption]:
         random = self.problem.joint.random
         shared: list[str] = []
         apart: list[str] = []
@@ -224,7 +227,7 @@ class CaseSystem(DesignCase):
             text = f"Parts have their own, independent {', '.join(dict.fromkeys(apart))}."
             effect = "If they are one, β may be lower." if self._redundant else "It is on the safe side."
             found.append(stated(text=text, effect=effect))
-        return tuple(found)
+        return found
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -303,9 +306,10 @@ class CaseSystem(DesignCase):
     def _routes(self) -> dict[str, list[tuple[Place, str]]]:
         """For each of `variables`, the cases that it goes to and its name there."""
         cases = self._leaves
-        routes = {
-            name: [(place, name) for place in cases if cases[place].problem.named(name)] for name in self.variables
-        }
+        routes = {}
+        for name in self.variables:
+            keepers = self._keepers(name)
+            routes[name] = [(p, name) for p, case in cases.items() if case.problem.named(name) and p not in keepers]
         if "time" in routes:  # it holds the parts that age, too
             routes["time"] += [(place, "time") for place, case in cases.items() if case.problem.time_dependent]
         if labelled := [name for name, found in routes.items() if "." in name and not found]:
@@ -322,6 +326,11 @@ class CaseSystem(DesignCase):
             for parent in self.variables.keys() & set(getattr(variable, "depends_on", ())):
                 routes[parent] += [(place, parent) for place, _ in routes[name]]
         return routes
+
+    def _keepers(self, name: str) -> list[Place]:
+        """The cases in which `name` is another quantity than in those that it is given for."""
+        places = [place for place, label in self._labels.items() if f"{label}.{name}" not in self.variables]
+        return keepers_of(name, {place: self._leaves[place].problem.limit_state for place in places})
 
     def _given(self, routes: Mapping[str, list[tuple[Place, str]]]) -> dict[Place, DesignCase]:
         given: dict[Place, dict[str, Any]] = {place: {} for place in self._leaves}

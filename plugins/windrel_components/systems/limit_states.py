@@ -8,8 +8,15 @@ from typing import Any
 import attrs
 import numpy as np
 
-from windrel import Array, Assumption, Branch, InputError, LimitState, as_declared, as_variables, number
-from windrel_components.systems.own_variables import OwnVariables, filled_defaults, leaves_of
+from windrel import Array, Assumption, Branch, InputError, LimitState, RandomVariable, as_declared, as_variables, number
+from windrel_components.systems.own_variables import (
+    OwnVariables,
+    filled_defaults,
+    keepers_of,
+    kept_default,
+    leaves_of,
+    needs,
+)
 
 
 @attrs.frozen(kw_only=True)
@@ -74,8 +81,11 @@ class System(LimitState):
 
     @property
     def assumptions(self) -> tuple[Assumption, ...]:
-        """The defaults that a part borrows from another. The parts state their own."""
-        return tuple(
+        """The defaults that a part keeps from the others, or borrows from them. The parts state the rest."""
+        leaves = leaves_of(self)
+        names = dict.fromkeys(name for leaf in leaves.values() for name in leaf.defaults)
+        kept = [kept_default(label, name) for name in names for label in keepers_of(name, leaves)]
+        borrowed = (
             Assumption(
                 name=name,
                 text=f"{part.label} has no default for {name}, and takes that of another part.",
@@ -87,6 +97,7 @@ class System(LimitState):
             for name in part.filled
             if name not in part.component.defaults
         )
+        return (*kept, *borrowed)
 
     @property
     def vectorized(self) -> bool:
@@ -147,15 +158,23 @@ class System(LimitState):
 
     def warnings(self, x: Mapping[str, float]) -> tuple[str, ...]:
         found = [f"{name}: {warning}" for name, part in self._parts.items() for warning in part.warnings(x)]
-        displaced: dict[str, list[Any]] = {}
-        for label, leaf in leaves_of(self).items():
+        leaves = leaves_of(self)
+        displaced: dict[str, dict[str, Any]] = {}
+        for label, leaf in leaves.items():
             for name, value in as_variables(leaf.defaults).items():
                 if name in x and f"{label}.{name}" not in x and f"{label}.{name}" in self.defaults:
-                    displaced.setdefault(name, []).append(value)
-        for name, values in displaced.items():
+                    displaced.setdefault(name, {})[label] = value
+        for name, defaults in displaced.items():
+            values = list(defaults.values())
+            needing = [label for label, leaf in leaves.items() if needs(leaf, name) and f"{label}.{name}" not in x]
             if any(value != values[0] for value in values):
                 found.append(
                     f'The parts share one {name}, though their defaults differ. Give each its own, as "part.{name}".'
+                )
+            elif needing and isinstance(values[0], RandomVariable):
+                found.append(
+                    f"The {name} that {needing[0]} needs also replaces the default of {', '.join(defaults)}. "
+                    f'Give each its own, as "{needing[0]}.{name}".'
                 )
         return tuple(found)
 

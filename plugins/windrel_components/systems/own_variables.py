@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 
-from windrel import Expression, Function, LimitState, LimitStateWrapper, as_variables
+from windrel import Assumption, Expression, Function, Input, LimitState, LimitStateWrapper, RandomVariable, as_variables
+
+Label = TypeVar("Label")
 
 
 @attrs.frozen(kw_only=True)
@@ -73,6 +75,35 @@ def leaves_of(state: LimitState) -> dict[str, LimitState]:
     return leaves
 
 
+def needs(part: LimitState, name: str) -> bool:
+    """Whether the part must be given that input."""
+    return name in part.inputs and name not in part.defaults
+
+
+def keepers_of(name: str, parts: Mapping[Label, LimitState]) -> list[Label]:
+    """The parts with a distribution of their own for `name`, where others must be given it in another unit."""
+    units = {label: part.declared_inputs.get(name, Input(name)).unit for label, part in parts.items()}
+    needed = {units[label] for label, part in parts.items() if needs(part, name)} - {""}
+    own = [label for label, part in parts.items() if isinstance(as_variables(part.defaults).get(name), RandomVariable)]
+    return [label for label in own if needed and units[label] not in ("", *needed)]
+
+
+def kept_default(label: str, name: str) -> Assumption:
+    """What a result says of a part that `keepers_of` has found."""
+    return Assumption(
+        name=f"{label}.{name}",
+        text=f"The {name} of the other parts is another quantity than that of {label}, which keeps its own.",
+        source="the units that the parts declare",
+        effect=f'To replace it, give "{label}.{name}".',
+    )
+
+
+def _may_borrow(wanted: Input, offered: list[Input]) -> bool:
+    """Whether an input may take other parts' default. A year's load may not, nor a quantity in another unit."""
+    units = {one.unit for one in offered} - {""}
+    return not wanted.yearly and (not wanted.unit or units <= {wanted.unit})
+
+
 def filled_defaults(leaves: Mapping[str, LimitState], *, redundant: bool) -> dict[str, dict[str, tuple[str, Any]]]:
     """For each part, the system's name and the value of each default that it takes.
 
@@ -87,7 +118,10 @@ def filled_defaults(leaves: Mapping[str, LimitState], *, redundant: bool) -> dic
         agreed = all(value == offered[0] for value in offered)
         users = [label for label in leaves if name in defaults[label] or name in leaves[label].inputs]
         things: dict[str, tuple[Any, object]] = {}
-        for label in (label for label in users if agreed or name in defaults[label]):
+        lent = [declared[label].get(name, Input(name)) for label in leaves if name in defaults[label]]
+        for label in users:
+            if name not in defaults[label] and not (agreed and _may_borrow(declared[label][name], lent)):
+                continue
             value = defaults[label].get(name, offered[0])
             role = getattr(declared[label].get(name), "role", None)
             if redundant or isinstance(value, float):

@@ -237,6 +237,7 @@ def test_a_shafts_miner_sum_is_not_a_bearings_life():
     for check in (
         Check(limit_state=Series(parts=[BEARING, SHAFT]), variables=STOUT | RATED | {"Delta": MINER_SUM}),
         Check(limit_state=Series(parts=[SHAFT, Series(parts=[BEARING])]), variables=STOUT | RATED | {"Delta": 1}),
+        Check(limit_state=Series(parts=[SHAFT, Parallel(parts=[BEARING] * 2)]), variables=STOUT | RATED | {"Delta": 1}),
         Check(case=SeriesCase(parts=cases), variables={"Delta": MINER_SUM}),
     ):
         answer = check.run()

@@ -58,7 +58,7 @@ def _sections_of(outcome: Outcome) -> Iterator[_Section]:
         design = getattr(outcome.answer, "design", None)
         for heading, case in (outcome.analysis.models() or {"": outcome.analysis.subject}).items():
             if isinstance(case, DesignCase):
-                variables = dict(case.problem.variables)
+                variables: dict[str, Any] = dict(case.problem.variables)
                 for name, value in design.items() if isinstance(design, Mapping) else ():
                     variables |= dict.fromkeys(case.problem.named(name), value)
                 yield from _sections_in(case.problem.limit_state, variables, heading.partition(", ")[0], "")

@@ -79,9 +79,9 @@ class Problem:
             return name not in self.variables
         declared = self.limit_state.declared_inputs
         supplied = {*self.variables, *self.limit_state.defaults}
-        needed = {one.unit for one in declared.values() if one.endswith(f".{stem}") and one not in supplied} - {""}
+        needed = {one.unit for one in declared.values() if one.endswith(f".{stem}") and one not in supplied}
         unit = declared[name].unit if name in declared else ""
-        return isinstance(default, RandomVariable) and bool(unit and needed) and unit not in needed
+        return isinstance(default, RandomVariable) and bool(unit and needed - {unit, ""})
 
     def _given_by_part(self, name: str) -> bool:
         own = [other for other in self.limit_state.optional_inputs if other.endswith(f".{name}")]

@@ -83,9 +83,9 @@ def needs(part: LimitState, name: str) -> bool:
 def keepers_of(name: str, parts: Mapping[Label, LimitState]) -> list[Label]:
     """The parts with a distribution of their own for `name`, where others must be given it in another unit."""
     units = {label: part.declared_inputs.get(name, Input(name)).unit for label, part in parts.items()}
-    needed = {units[label] for label, part in parts.items() if needs(part, name)} - {""}
+    needed = {units[label] for label, part in parts.items() if needs(part, name)}
     own = [label for label, part in parts.items() if isinstance(as_variables(part.defaults).get(name), RandomVariable)]
-    return [label for label in own if needed and units[label] not in ("", *needed)]
+    return [label for label in own if units[label] and needed - {units[label], ""}]
 
 
 def kept_default(label: str, name: str) -> Assumption:

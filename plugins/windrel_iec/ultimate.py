@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, ClassVar, Literal
 
 import attrs
@@ -37,7 +37,12 @@ _ROLES = {"z": "dimension", "R": "strength", "F": "variable load"}
 
 def model_uncertainties(**covs: float) -> dict[str, Quantity]:
     """Unbiased lognormal factors."""
-    return {name: Lognormal(mean=1, cov=cov) for name, cov in covs.items()}
+    return {name: _unbiased(cov) for name, cov in covs.items()}
+
+
+@lru_cache(maxsize=64)
+def _unbiased(cov: float) -> Lognormal:
+    return Lognormal(mean=1, cov=cov)
 
 
 def _positive() -> Any:

@@ -6,8 +6,6 @@ import statistics
 import time
 from importlib import metadata
 
-import numpy as np
-
 import windrel
 
 Z = 1.35 * 1.2
@@ -28,12 +26,13 @@ def windrel_variables():
 
 
 def openturns_event():
-    """The failure event, with the function vectorised, which is OpenTURNS' fastest way to call Python."""
+    """The failure event, with the margin as a SymbolicFunction, which OpenTURNS compiles. That is its fastest."""
     import openturns as ot
 
     laws = [(ot.GumbelMuSigma if n == "F" else ot.LogNormalMuSigma)(*MOMENTS[n]).getDistribution() for n in MOMENTS]
     joint = ot.JointDistribution(laws)
-    function = ot.PythonFunction(len(laws), 1, func_sample=lambda x: margin(*np.asarray(x).T)[:, None])
+    load = "X_site * X_aero * X_dyn * X_mat * X_wind * X_sim * F"
+    function = ot.SymbolicFunction(list(MOMENTS), [f"{Z} * delta * R * X_str - {load}"])
     return joint, ot.ThresholdEvent(ot.CompositeRandomVector(function, ot.RandomVector(joint)), ot.LessOrEqual(), 0)
 
 

@@ -195,7 +195,8 @@ def as_variables(specs: Mapping[str, Any]) -> Mapping[str, RandomVariable | floa
         raise InputError("must map each name to a variable or a number.", "variables")
     variables = dict(specs)
     for name, spec in specs.items():
-        if not isinstance(spec, RandomVariable):
+        is_number = type(spec) is float and math.isfinite(spec)
+        if not is_number and not isinstance(spec, RandomVariable):
             with within("variables", name):
                 variables[name] = as_variable(spec)
     return variables

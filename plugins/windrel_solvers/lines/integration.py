@@ -159,8 +159,8 @@ def _integrate(space: Space, modes: Modes, plan: Plan, precision: float, *, is_q
     cells = RUNS * len(plan.mixture) * (len(space.ages) if len(space.ages) > 1 else 32)  # for each point of a run
     largest = 2 ** max(int(math.log2(_BATCH_VALUES / cells / space.size)), 2)
     sums = np.zeros((2, len(space.ages), RUNS))
-    first = _FIRST * (2 if len(space.ages) > 1 and not space.yearly.any() else 1)  # thin bands need more
-    first //= 4 if is_quick else 1
+    is_deteriorating = len(space.ages) > 1 and not space.yearly.any()
+    first = _FIRST // 2 if is_quick else 2 * _FIRST if is_deteriorating else _FIRST
     while True:
         uniform = points.take(min(max(points.count, first), largest))
         sample = Sample(space, Draws(space, plan, uniform, rng), plan.start)
@@ -171,12 +171,10 @@ def _integrate(space: Space, modes: Modes, plan: Plan, precision: float, *, is_q
         worst = int(ahead[pf[ahead].argmax()])
         if not 0 <= pf[worst] <= 1:
             raise UnsuitedError
-        goal = precision * (max(reliability_index(pf[worst]), 0) if space.yearly.any() or len(pf) == 1 else 0) * 0.9
-        goal = max(goal, precision)  # as a share of pf
-        allowed = np.maximum(goal * np.minimum(pf, 1.2 * (1 - pf)), np.minimum(3 * goal * pf, 1e-2 * goal * pf[worst]))
-        is_precise = pf[worst] > 0 and np.all((error <= allowed + 1e-6 * pf[worst])[ahead])
         if is_quick:
             is_precise = error[worst] <= 2 * precision * pf[worst] or points.count >= 4 * first
+        else:
+            is_precise = _is_precise(pf[ahead], error[ahead], precision, is_deteriorating, points.count <= first)
         is_whole = points.count >= first and points.count.bit_count() == 1
         if is_whole and (is_precise or points.count * cells >= _MOST_CELLS / 2):
             break
@@ -197,6 +195,19 @@ def _integrate(space: Space, modes: Modes, plan: Plan, precision: float, *, is_q
         last=sample,
         is_quick=is_quick,
     )
+
+
+def _is_precise(pf: Array, error: Array, precision: float, is_deteriorating: bool, is_cheap: bool) -> bool:
+    """Whether each age is known to the share of its pf that is `precision` in β, and a minor one to thrice that.
+
+    A deteriorating component's β changes little from year to year, so its years must be known better.
+    """
+    worst = pf.argmax()
+    share = precision * (1 if is_deteriorating else max(0.9 * reliability_index(pf[worst]), 1))
+    allowed = np.maximum(np.minimum(pf, 1.2 * (1 - pf)), np.minimum(3 * pf, 0.01 * pf[worst])) * share
+    if is_deteriorating and is_cheap:
+        allowed[worst] *= 0.3
+    return bool(pf[worst] > 0 and np.all(error <= allowed + 1e-6 * pf[worst]))
 
 
 def annual(space: Space, means: Array) -> tuple[Array, Array]:

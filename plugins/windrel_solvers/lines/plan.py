@@ -13,7 +13,7 @@ from windrel_solvers.lines.space import Space, UnsuitedError
 
 _CROSSING = 0.1  # the least cosine between the lines and a mode's α
 _MOST_CENTRES = 16
-_APART = 1.5
+_APART = 0.8
 _WIDTH = 1.5
 
 
@@ -66,10 +66,11 @@ def _directions(space: Space, modes: Modes) -> Iterator[Array]:
         return np.where(least > _CROSSING, least, 0.01 * np.maximum(cosines @ weights, 0) * (least > -0.05))
 
     own = scores(axes)
-    yearly = int((own * space.yearly).argmax())
-    is_tried = space.yearly[yearly] and own[yearly] > 0.01 * _CROSSING
-    if is_tried:  # the sampled years of a yearly load would make the lines of another variable noisy
-        yield axes[yearly]
+    loads = own * [name in space.problem.annual for name in space.joint.names]
+    # A yearly load comes first. Sampling its years would make the lines of another variable noisy.
+    if loads.max() > (0.01 if space.yearly.any() else 1) * _CROSSING:
+        yield axes[loads.argmax()]
+        own[loads.argmax()] = 0
     own *= ~space.yearly * np.where(_linear(space, modes), 6, 1)
     own *= [0.3 if space.is_observed(axis) else 1 for axis in range(space.size)]
     found = [(own.max(), axes[own.argmax()])]
@@ -93,13 +94,7 @@ def _linear(space: Space, modes: Modes) -> Array:
 def _plan(space: Space, modes: Modes, direction: Array, *, with_origin: bool) -> Plan:
     across = _frame(direction)[:, 1:]
     points = (np.maximum(modes.beta, 0)[:, None] * modes.alpha) @ across
-    centres = [points[0]]
-    left = np.vstack([points, 0 * points[:1]]) if with_origin else points
-    while len(left := left[((left - centres[-1]) ** 2).sum(axis=1) > _APART**2]):
-        centres.append(left[0])
-    if len(centres) > _MOST_CENTRES:
-        raise UnsuitedError
-    mixture = _mixture(centres, modes.alpha[0] @ across)
+    mixture = _mixture(np.vstack([points, 0 * points[:1]]) if with_origin else points, modes.alpha[0] @ across)
     cosines = modes.alpha @ direction
     start = np.full(len(space.times), modes.beta[0] * cosines[0])
     start[modes.rows[::-1]] = (modes.beta * cosines)[::-1]
@@ -109,22 +104,26 @@ def _plan(space: Space, modes: Modes, direction: Array, *, with_origin: bool) ->
     return Plan(direction, across, mixture, start[:, None].clip(-6, 6), uncrossed)
 
 
-def _mixture(centres: list[Array], steepest: Array) -> tuple[Normal, ...]:
-    """Normal distributions that are wide towards their centres, along which the first Sobol coordinate runs.
+def _mixture(points: Array, steepest: Array) -> tuple[Normal, ...]:
+    """One normal distribution for each ray from the origin that has points on it, wide enough to cover them.
 
-    Centres that are nearly in line are put in line. The weights then vary with that coordinate alone, which is so even
-    that they add next to no error.
+    The first Sobol coordinate runs along the ray. The weights vary with it alone, and it is so even that they add
+    next to no error.
     """
-    axes: list[Array] = []
     mixture = []
-    for centre in sorted(centres, key=lambda centre: -centre @ centre):
-        axis = next((axis for axis in axes if centre @ centre - (centre @ axis) ** 2 < 0.5**2), None)
-        if axis is None:
-            axis = centre if centre @ centre > 0.5**2 else steepest
-            axes.append(axis := axis / (np.linalg.norm(axis) or 1))
+    while len(points):
+        squares = (points**2).sum(axis=1)
+        axis = points[squares.argmax()] if squares.max() > 0.5**2 else steepest
+        axis = axis / (np.linalg.norm(axis) or 1)
+        along = points @ axis
+        is_near = (squares - np.maximum(along, 0) ** 2 <= _APART**2) | (squares.max() <= 0.5**2)
+        low, high = along[is_near].min(), along[is_near].max()
         factor = _frame(axis)
-        factor[:, :1] *= _WIDTH
-        mixture.append(Normal((centre @ axis) * axis, factor))
+        factor[:, :1] *= math.hypot(_WIDTH, 0.3 * (high - low))
+        mixture.append(Normal((low + high) / 2 * axis, factor))
+        points = points[~is_near]
+    if len(mixture) > _MOST_CENTRES:
+        raise UnsuitedError
     return tuple(mixture)
 
 

@@ -67,8 +67,7 @@ class Exact(TimeModel):
         is_first_order = len(until_worst) == 1 and len(life.result.design_points) == 1 and not problem.observations
         if is_first_order or _renewed(problem) or unchanging(problem):
             return life
-        plan = found.last.draws.plan if found else None
-        return attrs.evolve(life, result=with_elasticities(life.result, context, problem, until_worst, plan))
+        return attrs.evolve(life, result=with_elasticities(life.result, context, problem, until_worst, found))
 
 
 def _by_lines(problem: Problem, ages: tuple[int, ...], solver: Solver, context: Context) -> LineIntegral | None:

@@ -69,7 +69,7 @@ class _Elasticities:
     def __call__(self) -> dict[str, dict[str, float]] | None:
         joint = self.problem.joint
         total = {group: dict.fromkeys(joint.names, 0.0) for group in ("mean", "std")}
-        total["constant"] = {name: 0.0 for name in joint.constants if name != "time"}
+        total["constant"] = dict.fromkeys(joint.constants, 0.0)
         for part, beta in zip(self.parts, self.betas.tolist(), strict=True):
             if not math.isfinite(beta):
                 continue

@@ -61,7 +61,7 @@ class Auto(Solver):
         result = found.result(f"integrated along {found.lines} sampled lines")
         if len(result.design_points) == 1 and not problem.observations:
             return result
-        return with_elasticities(result, context, problem, plan=found.last.draws.plan)
+        return with_elasticities(result, context, problem, found=found)
 
     def _by_sampling(self, problem: Problem, context: Context) -> Result:
         g, rng = Evaluator(problem, context), context.rng(STREAM)

@@ -1,7 +1,7 @@
 """A limit state with its stochastic model."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from functools import cached_property
 from typing import Any
@@ -16,8 +16,9 @@ from windrel.model.observation import Observation
 from windrel.model.products import Product
 from windrel.model.wrapper import LimitStateWrapper
 from windrel.plugin.building import as_declared
+from windrel.plugin.pluggable import Pluggable
 from windrel.plugin.slips import slips_of
-from windrel.plugin.varying import objects_in
+from windrel.plugin.varying import parts_of
 from windrel.validators import number
 from windrel.variables.joint import JointModel, as_correlation, as_names
 from windrel.variables.random_variable import RandomVariable, as_variables
@@ -122,13 +123,16 @@ class Problem:
     @cached_property
     def closed_form(self) -> bool:
         """Whether the limit state and all its parts declare that they are."""
-        parts = [part for part in objects_in(self.limit_state) if isinstance(part, LimitState)]
-        return all("closed_form" in vars(type(part)) and part.closed_form for part in parts)
+        return all("closed_form" in vars(type(part)) and part.closed_form for part in self._states)
+
+    @cached_property
+    def _states(self) -> list[LimitState]:
+        return list(_states_in(self.limit_state))
 
     @cached_property
     def is_declared(self) -> bool:
         """Whether it is made of closed-form models alone, with no expression of time or of a random variable."""
-        names = (name for part in objects_in(self.limit_state) if isinstance(part, Expression) for name in part.inputs)
+        names = (name for part in self._states if isinstance(part, Expression) for name in part.inputs)
         return self.closed_form and all(isinstance(self.variables.get(name), float) for name in names)
 
     @cached_property
@@ -136,7 +140,7 @@ class Problem:
         """The limit state's `products`, unless they are not those of its margin."""
         state = self.limit_state
         sides = None if self.time_dependent else state.products()
-        parts = [part for part in objects_in(state) if isinstance(part, LimitState)] if sides else []
+        parts = self._states if sides else []
         stated = [part for part in parts if not isinstance(part, Expression | LimitStateWrapper)]
         if sides is None or any(map(_margin_is_newer, parts)):
             return None
@@ -200,7 +204,7 @@ class Problem:
         used = set(self._inputs)
         used.update(name for variable in self.joint.random.values() for name in variable.depends_on)
         used.update(name for seen in self.observations for name in seen.inputs)
-        found = [*self.joint.warnings, *_slips(self.limit_state)]
+        found = [*self.joint.warnings, *texts(slip for part in self._states for slip in slips_of(type(part)))]
         for name in self.variables:
             if name not in used:
                 near = get_close_matches(name, sorted(used), n=1, cutoff=0.8)
@@ -233,5 +237,10 @@ def _stem(name: str) -> str:
     return name.rpartition(".")[2]
 
 
-def _slips(state: LimitState) -> tuple[str, ...]:
-    return texts(slip for part in objects_in(state) if isinstance(part, LimitState) for slip in slips_of(type(part)))
+def _states_in(value: Any) -> Iterator[LimitState]:
+    """A limit state and those that it is made of. Other models in it, such as an S-N curve, hold none."""
+    if isinstance(value, LimitState):
+        yield value
+    if not isinstance(value, Pluggable) or isinstance(value, LimitState):
+        for part in parts_of(value).values():
+            yield from _states_in(part)

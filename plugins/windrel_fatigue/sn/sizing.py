@@ -1,6 +1,7 @@
 """The section at which a fatigue design just holds."""
 
 import math
+from functools import cache
 
 import numpy as np
 import scipy
@@ -15,6 +16,7 @@ _TOLERANCE = 2e-4  # in β
 def section_by_damage(miner: Miner, years: float) -> float:
     """The z at which the design damage reaches 1 in so many years."""
 
+    @cache
     def excess(log_z: float) -> float:
         return math.log(years * miner.design_damage(math.exp(-log_z)) + 1e-300)
 

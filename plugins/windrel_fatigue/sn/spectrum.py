@@ -70,13 +70,13 @@ class Spectrum:
         """Σ nᵢ / N(scale · Sᵢ) in a year. `factor` scales the ranges too, but moves none to another branch."""
         log_size, total = np.log(factor * (scale * self.largest)), np.zeros(())
         for m, log_k, low, high in branches:
-            if np.ndim(m):
+            if not isinstance(m, float) and np.ndim(m):
                 if low or high < math.inf:
                     raise InputError("only a curve of one branch, without a cut-off, can have an uncertain slope.")
                 m = np.clip(m, SLOPES[0], SLOPES[-1])
                 moment = np.exp(self._log_moments(m))
             else:
-                moment = self._above(m, low / scale) - (self._above(m, high / scale) if high < math.inf else 0)
+                moment = self._above(m, low and low / scale) - (self._above(m, high / scale) if high < math.inf else 0)
             total = total + moment * bounded_exp(m * log_size - math.log(10) * log_k)
         return total
 
@@ -116,6 +116,8 @@ class Spectrum:
         ranges, cycles = self._sorted
         if m not in self.tables:
             self.tables[m] = np.append(np.cumsum((cycles * (ranges / self.largest) ** m)[::-1])[::-1], 0)
+        if isinstance(threshold, float) and threshold <= 0:
+            return self.tables[m][0]
         if self.width:
             return np.interp(threshold, self._edges, self.tables[m])
         return self.tables[m][np.searchsorted(ranges, threshold)]

@@ -1,7 +1,7 @@
 """Stress ranges that follow the turbulence of the wind."""
 
 import math
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import attrs
@@ -15,6 +15,8 @@ from windrel_fatigue.sn.wake import BySpeed, Wake, at_speed, check_by_speed
 
 _DESIGN_QUANTILE = 0.9
 _BINS = 1000
+_legendre = cache(np.polynomial.legendre.leggauss)
+_hermite = cache(np.polynomial.hermite_e.hermegauss)
 
 # For each field, what its default assumes and what follows from it.
 _DEFAULTS = {
@@ -39,9 +41,7 @@ def turbulence_given(turbulence: RandomVariable, speed: Array) -> RandomVariable
 
 def turbulence_states(ambient: RandomVariable, speed: Array, wake: Wake | None, *, design: bool) -> tuple[Array, Array]:
     """Values of σ, with a row for each wind speed, and the probability of each column."""
-    u, weights = (
-        (scipy.special.ndtri([_DESIGN_QUANTILE]), np.ones(1)) if design else np.polynomial.hermite_e.hermegauss(16)
-    )
+    u, weights = (scipy.special.ndtri([_DESIGN_QUANTILE]), np.ones(1)) if design else _hermite(16)
     sigma = ambient.from_normal(np.repeat(u[:, None], len(speed), axis=1)).T.clip(0)
     if wake is None:
         return sigma, weights / weights.sum()
@@ -110,7 +110,7 @@ class TurbulentStress(StressRanges):
     def _winds(self) -> tuple[Array, Array]:
         """Gauss points of the wind speed, and their probabilities."""
         edges = np.union1d(np.linspace(*self.wind_range, num=9), np.clip(self._knots, *self.wind_range))
-        nodes, weights = np.polynomial.legendre.leggauss(4)
+        nodes, weights = _legendre(4)
         half = np.diff(edges)[:, None] / 2
         speed = (edges[:-1, None] + half * (1 + nodes)).ravel()
         return speed, (half * weights).ravel() * self.wind_speed.pdf(speed)
@@ -132,7 +132,15 @@ class TurbulentStress(StressRanges):
         rates, weights = scales[used] ** -k, weights[used]
         # y = (S / scale)^k is exponential, so it has the density y exp(−y) in ln y.
         log_y, step = np.linspace(np.log(1e-5 / np.median(rates)), np.log(200 / rates.min()), _BINS, retstep=True)
-        blocks = np.split(-np.exp(log_y), range(32, _BINS, 32))  # that fit the cache
+        coarse = log_y[0] + 4 * step * np.arange(-1, _BINS // 4 + 2)
+        blocks = np.split(-np.exp(coarse), range(32, len(coarse), 32))  # that fit the cache
         sums = [np.exp(np.maximum(np.outer(block, rates), -600)) @ (weights * rates) for block in blocks]
-        density = np.exp(log_y) * np.concatenate(sums)
+        density = np.exp(log_y + _four_times_as_fine(np.log(np.concatenate(sums))))
         return Spectrum(ranges=np.exp(log_y / k), cycles=self.cycles_per_year * density * step, width=float(step / k))
+
+
+def _four_times_as_fine(values: Array) -> Array:
+    """Cubic interpolation of evenly spaced values, from the second to just before the last but one."""
+    t = np.arange(4) / 4
+    lagrange = [-t * (t - 1) * (t - 2) / 6, (t**2 - 1) * (t - 2) / 2, -t * (t + 1) * (t - 2) / 2, t * (t**2 - 1) / 6]
+    return np.ravel(np.lib.stride_tricks.sliding_window_view(values, 4) @ lagrange)

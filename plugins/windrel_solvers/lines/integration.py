@@ -16,6 +16,7 @@ from windrel_solvers.lines.space import Space, UnsuitedError
 from windrel_solvers.sampling.regions import unseen
 
 STREAM = 2**31 + 2
+FEW_FAILED = 0.7  # while this share survives, it is known better from the failures than from its own samples
 _T95 = 2.365  # Student's t for eight runs
 _SKEW = 1.25  # the runs' errors are not quite normal
 _FIRST = 64  # points of each run
@@ -160,19 +161,19 @@ def _integrate(space: Space, modes: Modes, plan: Plan, precision: float, *, is_q
     largest = 2 ** max(int(math.log2(_BATCH_VALUES / cells / space.size)), 2)
     sums = np.zeros((2, len(space.ages), RUNS))
     is_deteriorating = len(space.ages) > 1 and not space.yearly.any()
-    first = _FIRST // 2 if is_quick else 2 * _FIRST if is_deteriorating else _FIRST
+    first = _FIRST // 2 if is_quick and not is_deteriorating else _FIRST
     while True:
         uniform = points.take(min(max(points.count, first), largest))
         sample = Sample(space, Draws(space, plan, uniform, rng), plan.start)
         sample.check(rng)
         sums += sample.sums()
-        pf, error = annual(space, sums / points.count)
+        pf, error = _annual(space, sums / points.count)
         error = np.hypot(error, 3 * plan.uncrossed / (RUNS * points.count))
         worst = int(ahead[pf[ahead].argmax()])
         if not 0 <= pf[worst] <= 1:
             raise UnsuitedError
         if is_quick:
-            is_precise = error[worst] <= 2 * precision * pf[worst] or points.count >= 4 * first
+            is_precise = error[worst] <= 3 * precision * pf[worst] or points.count >= 4 * first
         else:
             is_precise = _is_precise(pf[ahead], error[ahead], precision, is_deteriorating, points.count <= first)
         is_whole = points.count >= first and points.count.bit_count() == 1
@@ -210,12 +211,12 @@ def _is_precise(pf: Array, error: Array, precision: float, is_deteriorating: boo
     return bool(pf[worst] > 0 and np.all(error <= allowed + 1e-6 * pf[worst]))
 
 
-def annual(space: Space, means: Array) -> tuple[Array, Array]:
+def _annual(space: Space, means: Array) -> tuple[Array, Array]:
     """The probabilities given survival, and their errors, from each run's means of `failing` and `alive`."""
     failing, alive = means
-    if not space.problem.observations:  # while few have failed, the rest is known better than it is sampled
+    if not space.problem.observations:
         rest = 1 - (np.cumsum(failing, axis=0) - failing)
-        alive = np.where(rest.mean(axis=1, keepdims=True) > 0.7, rest, alive)
+        alive = np.where(rest.mean(axis=1, keepdims=True) > FEW_FAILED, rest, alive)
     total = alive.mean(axis=1)
     pf = np.where(total > 0, failing.mean(axis=1) / total, 1.0)
     scatter = np.sqrt(((failing - pf[:, None] * alive) ** 2).sum(axis=1) / (RUNS * (RUNS - 1)))

@@ -45,7 +45,10 @@ def sobol_bits(count: int) -> Array:
 
 
 class Points:
-    """Eight independent sequences of uniform points, by Owen's scrambling. Past 13 coordinates they are only random."""
+    """Eight independent sequences of uniform points, by Owen's scrambling. Past 13 coordinates they are only random.
+
+    The first coordinate is only shifted, so it stays evenly spaced, which suits a smooth integrand far better.
+    """
 
     def __init__(self, dimension: int, rng: np.random.Generator) -> None:
         self.dimension = dimension
@@ -61,6 +64,8 @@ class Points:
         bits = _reversed(np.ascontiguousarray(base))[:, None] + self._seeds
         for multiplier in _MULTIPLIERS:
             bits ^= bits * np.uint32(multiplier)
-        points = (_reversed(bits).reshape(len(bits), -1) + 0.5) / 2**32
+        bits = _reversed(bits)
+        bits[0] = base[0] ^ self._seeds[0]
+        points = (bits.reshape(len(bits), -1) + 0.5) / 2**32
         rest = self.rng.random((self.dimension - len(bits), RUNS * count)).clip(2.0**-40)
         return np.vstack([points, rest]).T

@@ -30,24 +30,21 @@ class Sample:
 
     Along a yearly variable, a year's probability is that beyond its threshold, times that of surviving the earlier
     years. Along one that lasts, it is that between its threshold and the lowest earlier one. No two sampled
-    probabilities are subtracted. A `like` sample of the same draws gives the searches their starting points.
+    probabilities are subtracted. `start` guesses each age's threshold.
     """
 
-    def __init__(self, space: Space, draws: Draws, start: Array, earlier_start: Array | None = None) -> None:
+    def __init__(self, space: Space, draws: Draws, start: Array, thresholds: Array | None = None) -> None:
         self.space = space
         self.draws = draws
         self.direction = direction = draws.plan.direction
         count = len(space.ages)
-        self.lines = Lines(space, direction, draws.v[None], space.times)
-        self.thresholds = self.lines.thresholds(start)
+        self.thresholds = self.lines.thresholds(start) if thresholds is None else thresholds
         self.beyond = scipy.special.ndtr(-self.thresholds)
-        beyond = np.broadcast_to(self.beyond, (count, len(draws.v)))
-        self.earlier = None
+        beyond = self.beyond if len(self.beyond) == count else self.beyond.repeat(count, axis=0)
         before = beyond[:-1]
         if draws.earlier is not None and count > 1:
             lines = Lines(space, direction, draws.earlier[: count - 1], space.times[: count - 1])
-            self.earlier = lines.thresholds((start if earlier_start is None else earlier_start)[: count - 1])
-            before = scipy.special.ndtr(-self.earlier)
+            before = scipy.special.ndtr(-lines.thresholds(start))
         self.failed = np.zeros(beyond.shape)
         self.is_yearly = bool(space.yearly @ np.abs(direction))
         if self.is_yearly:
@@ -65,7 +62,7 @@ class Sample:
         if any(map(space.is_observed, np.flatnonzero(direction))):
             failing = failing * space.likelihood(self.points(self.failed, failing))
             spans = np.diff(self.failed, axis=0, append=1.0)
-            if self.earlier is None:
+            if draws.earlier is None:
                 spans = np.vstack([failing, self.survivors[1]])
             else:
                 spans = spans * space.likelihood(self.points(self.failed, spans))
@@ -75,9 +72,19 @@ class Sample:
         self.failing = failing * self.weights
         self.alive = alive * self.weights
 
+    @cached_property
+    def lines(self) -> Lines:
+        return Lines(self.space, self.direction, self.draws.v[None], self.space.times)
+
     def check(self, rng: np.random.Generator) -> None:
         weights = self.draws.weights
         self.lines.check(self.thresholds, weights, self.beyond @ weights, rng.random(len(weights)))
+
+    def deciding(self, row: int) -> Array:
+        """The rows on which the probability of this one rests: without yearly variables, only each line's weakest."""
+        if self.space.yearly.any() or row < 2:
+            return np.arange(row + 1)
+        return np.append(np.unique(row - 1 - self.thresholds[row - 1 :: -1].argmin(axis=0)), row)
 
     def points(self, tail: Array, mass: Array) -> Array:
         """A random point of each line, in the span with this `mass` that leaves the probability `tail` beyond it."""

@@ -1,6 +1,7 @@
 """Where each of many parallel lines enters the failure region, at each age."""
 
-from collections.abc import Callable
+import copy
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -30,11 +31,10 @@ class Lines:
     def thresholds(self, start: Array) -> Array:
         """They are found in one step where the margin is linear, as it is in most loads. A call checks each one."""
         start = np.resize(start, (self.shape[0], 1))
-        near, far, (low, *_), (high, *_) = self._place(
-            np.array([start, start - 1, 0 * start - REACH, 0 * start + REACH])
-        )
-        at_near = self._margin(near)
-        slope = at_near - self._margin(far)
+        places = self._place(np.array([start, start - 1, 0 * start - REACH, 0 * start + REACH]))
+        near, far, (low, *_), (high, *_) = places
+        at_near, at_far = self._margin(places[:2])
+        slope = at_near - at_far
         root = at_near / slope
         root *= far - near
         root += near
@@ -59,6 +59,21 @@ class Lines:
             )
         return found
 
+    def thresholds_with(self, others: Sequence["Lines"], start: Array) -> list[Array]:
+        """The thresholds of the same lines in other models. Those that place them alike are solved in one array."""
+        name = self._name
+        alike = [one for one in others if name and one.space.joint.random[name] is self.space.joint.random[name]]
+        found = {}
+        if alike:
+            rows = self.shape[0]
+            stack = copy.copy(self)
+            stack.shape = (rows * len(alike), self.shape[1])
+            stack.times = np.concatenate([one.times for one in alike])
+            stack._x = {key: np.array([one._x[key] for one in alike]) for key in self._x}
+            stack._x = {key: x.repeat(rows // x.shape[1], axis=1).reshape(stack.shape) for key, x in stack._x.items()}
+            found = dict(zip(alike, np.split(stack.thresholds(start), len(alike)), strict=True))
+        return [found[one] if one in found else one.thresholds(start) for one in others]
+
     def check(self, thresholds: Array, weights: Array, masses: Array, uniform: Array) -> None:
         """Test, at every age and at a random point of each line, that failure is what lies beyond the threshold."""
         c = 14 * uniform - 7
@@ -76,7 +91,9 @@ class Lines:
 
     def _margin(self, place: Array) -> Array:
         margins = self._defined(self._x, self.v, place, self.times)
-        return margins if margins.shape == self.shape else np.broadcast_to(margins, self.shape)
+        return (
+            margins if margins.shape[-2:] == self.shape else np.broadcast_to(margins, (*place.shape[:-2], *self.shape))
+        )
 
     def _margin_of(self, cells: Array, c: Array) -> Array:
         rows, columns = np.divmod(cells, self.shape[1])

@@ -142,7 +142,7 @@ def integrate_near(
     named = [dict(zip(point.problem.joint.names, point.direction, strict=True)) for point in points]
     alpha = np.array([[own.get(name, 0) for name in space.joint.names] for own in named])
     own = np.flatnonzero((alpha**2).sum(axis=1) > 0.99)
-    beta = np.array([points[i].beta for i in own])
+    beta = np.array([points[i].beta for i in own.tolist()])
     modes = Modes(np.full(len(own), len(space.times) - 1), beta, alpha[own], np.ones(len(own), bool))
     with np.errstate(all="ignore"), suppress(UnsuitedError):
         for plan in plans(space, modes):

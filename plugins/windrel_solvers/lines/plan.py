@@ -63,7 +63,8 @@ def _directions(space: Space, modes: Modes) -> Iterator[Array]:
     def scores(directions: Array) -> Array:
         cosines = directions @ modes.alpha.T
         least = cosines.min(axis=1)
-        return np.where(least > _CROSSING, least, 0.01 * np.maximum(cosines @ weights, 0) * (least > -0.05))
+        otherwise = 0.01 * np.maximum(cosines @ weights, 0) * (least > -0.05)
+        return np.asarray(np.where(least > _CROSSING, least, otherwise))
 
     own = scores(axes)
     loads = own * [name in space.problem.annual for name in space.joint.names]

@@ -32,7 +32,7 @@ def _directions() -> Array:
                 new ^= (polynomial >> (degree - back) & 1) * (numbers[-back] << back)
             numbers.append(new)
         rows.append(numbers)
-    return (np.array(rows) << (31 - np.arange(_BITS))).astype(np.uint32)
+    return np.asarray(np.array(rows) << (31 - np.arange(_BITS)), np.uint32)
 
 
 @cache

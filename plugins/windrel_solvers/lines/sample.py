@@ -59,7 +59,8 @@ class Sample:
             failing = np.maximum(beyond - self.failed, 0)
         self._bands = failing
         self.weights = draws.weights
-        if any(map(space.is_observed, np.flatnonzero(direction))):
+        self.is_observed = any(map(space.is_observed, np.flatnonzero(direction).tolist()))
+        if self.is_observed:
             failing = failing * space.likelihood(self.points(self.failed, failing))
             spans = np.diff(self.failed, axis=0, append=1.0)
             if draws.earlier is None:
@@ -101,8 +102,7 @@ class Sample:
         """Where no variable is yearly: a point of each line that outlasts all ages, and its unweighted share."""
         tail = self.failed[-1] + self._bands[-1]
         points = self.points(tail, 1 - tail)
-        is_observed = any(map(self.space.is_observed, np.flatnonzero(self.direction)))
-        return points, (1 - tail) * (self.space.likelihood(points) if is_observed else 1)
+        return points, (1 - tail) * (self.space.likelihood(points) if self.is_observed else 1)
 
     def by_run(self, values: Array) -> Array:
         """Rows of values for each line, as rows of the eight runs' values."""
@@ -113,4 +113,4 @@ class Sample:
         """`failing` and `alive`, summed over each run's points."""
         parts = len(self.draws.plan.mixture)
         both = [values.reshape(len(values), parts, RUNS, -1).sum(axis=(1, 3)) for values in (self.failing, self.alive)]
-        return np.array(both) / parts
+        return np.asarray(np.array(both) / parts)

@@ -11,7 +11,7 @@ import numpy as np
 
 import windrel
 from windrel import Answer, Axes, Context, DesignCase, Figure, Lifetime, RandomVariable, Result, Table, Verdict
-from windrel_solvers import failure_samples, is_default
+from windrel_solvers import failure_samples, is_default, with_elasticities
 
 _MOST_POINTS_SHOWN = 15
 
@@ -171,6 +171,8 @@ class Check(windrel.CaseAnalysis):
         found = self.assess(self.subject, context)
         result = found.result
         lifetime = found.lifetime
+        if result.problem.observations and not (lifetime or result.sensitivity):
+            result = with_elasticities(result, context, result.problem)
         cheap = result.problem.limit_state.vectorized
         has_slopes = cheap and result.design_points and result.elasticities["mean"]
         return CheckAnswer(

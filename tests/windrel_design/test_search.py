@@ -68,13 +68,12 @@ def test_sampled_design_is_smooth_in_the_target():
     assert np.diff(found) == pytest.approx(0.001, rel=0.3)
 
 
-def test_sampled_size_from_where_no_failure_is_seen_says_if_its_own_sample_misses():
+def test_sampled_size_from_where_no_failure_is_seen_passes_its_own_sample():
     answers = [decide(Size, 30, seed, solver=SAMPLING, target_beta=3.0) for seed in range(4)]
-    assert {found.beta < 3 for _, found in answers} == {True, False}
     for beta, found in answers:
         assert beta == pytest.approx(3.0, abs=0.06)
         assert found.beta_interval[0] < 3.0 < found.beta_interval[1]
-        assert any("a check with this seed misses" in doubt for doubt in found.warnings) == (found.beta < 3)
+        assert found.beta >= 3
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -64,9 +64,11 @@ def test_annual_resistance():
 
 
 @pytest.mark.parametrize(("margin", "once"), [(5, 1), (9, 2), (3, 1), (0, 1)])
-def test_several_annual_variables(margin, once):
-    found, truth = life(two_loads(margin, once), 20), hazard(lambda u, t: (margin + once * u) / math.sqrt(2), 20)
-    assert found.method == "exact, by sampling"
+@pytest.mark.parametrize(("solver", "method"), [("auto", "sampled lines"), ("line-sampling", "exact, by sampling")])
+def test_several_annual_variables(margin, once, solver, method):
+    found = life(two_loads(margin, once), 20, solver)
+    truth = hazard(lambda u, t: (margin + once * u) / math.sqrt(2), 20)
+    assert found.method.endswith(method)
     assert found.annual_pf == pytest.approx(truth, rel=0.06)
     assert np.all(np.diff(found.annual_pf) <= 0)
     assert not found.warnings

@@ -41,9 +41,9 @@ def test_a_small_budget_gives_a_wider_interval_and_a_warning(budget):
 
 def test_precision_can_be_changed():
     rough, fine = (
-        windrel.solve("3 - x1 - x2", normals(2), solver={"type": "auto", "precision": p}) for p in (0.05, 0.002)
+        windrel.solve("3 - abs(x1 - x2)", normals(2), solver={"type": "auto", "precision": p}) for p in (0.05, 0.002)
     )
-    assert fine.beta == pytest.approx(3 / math.sqrt(2), abs=0.004)
+    assert fine.beta == pytest.approx(stats.norm.isf(2 * stats.norm.sf(3 / math.sqrt(2))), abs=0.004)
     assert rough.calls < fine.calls / 10
 
 

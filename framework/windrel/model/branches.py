@@ -47,6 +47,9 @@ def cases(node: Node) -> Iterator[_Case]:
         for value, gaps in choices:
             yield value, gaps
             yield from ((inner, gaps + more) for inner, more in cases(value))
+            for place, gap in enumerate(gaps):  # a gap with choices of its own is flat wherever another is made
+                others = [*gaps[:place], *gaps[place + 1 :]]
+                yield from ((value, [*others, inner, *more]) for inner, more in cases(gap))
         return
     parts = _parts(node)
     for place, part in enumerate(parts):
@@ -61,7 +64,8 @@ def _choices(node: Chain | Call) -> list[_Case]:
         case Call("min" | "max" as name, arguments):
             found = []
             for place, argument in enumerate(arguments[:MOST_BRANCHES]):
-                others = Call(name, [*arguments[:place], *arguments[place + 1 :]])
+                rest = [*arguments[:place], *arguments[place + 1 :]]
+                others = Call(name, rest) if rest[1:] else rest[0]
                 found.append((argument, [_minus(argument, others) if name == "min" else _minus(others, argument)]))
             return found
         case Chain(_, [(operator, _), *_]) if operator in CONDITIONS:

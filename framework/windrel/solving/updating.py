@@ -128,17 +128,19 @@ def plausibility(problem: Problem, probability: float) -> list[str]:
 
     Any precise measurement is improbable, so measurements are judged by how far they lie from the model.
     """
-    is_measured = any(seen.measured for seen in problem.observations)
-    agreement = fit_posterior(problem).agreement if is_measured and probability < _SURPRISING else 0.0
-    if not probability > 0 or max(probability, agreement) <= _IMPOSSIBLE:
+    count = sum(seen.measured for seen in problem.observations)
+    agreement = fit_posterior(problem).agreement if count > _FEW or (count and probability < _SURPRISING) else 1.0
+    if count > _FEW:  # as one, they are as likely as they can be, however they contradict each other
+        probability = min(probability, agreement)
+    if not probability > (_IMPOSSIBLE if not count or agreement <= _IMPOSSIBLE else 0):
         found = f"{probability:.1g}" if probability else "next to 0"
         raise AnalysisError(
             f"The model makes the observations all but impossible (their probability is {found}), so it cannot be "
             "updated with them. Check the observations and their units, and then the model."
         )
-    if probability < _SURPRISING and not is_measured:
+    if probability < _SURPRISING and not count:
         return [f"The model gave the observations a probability of only {probability:.1g}, so the model is in doubt."]
-    if probability < _SURPRISING and agreement < _DISAGREEING:
+    if agreement < _DISAGREEING:
         return [
             f"The measurements disagree with the model or with each other (p = {agreement:.1g}). "
             "Check their `std` and their units."

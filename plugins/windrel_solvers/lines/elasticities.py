@@ -79,7 +79,7 @@ class _Differences:
             raise UnsuitedError  # a large step would move what was measured off the lines
         self.steps = np.array([_SMALL] if is_smooth else [_LARGE, -_LARGE])
         rng = space.context.rng(STREAM, 3)
-        count = 16 if is_smooth and not (problem.known_age or problem.observations) else 256
+        count = 16 if is_smooth and problem.is_declared and not (problem.known_age or problem.observations) else 256
         self.draws = Draws(space, plan, Points(space.size, rng).take(count), rng)
         if kept is None:
             base = Sample(space, self.draws, plan.start[:rows])

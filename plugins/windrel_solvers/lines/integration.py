@@ -20,7 +20,8 @@ FEW_FAILED = 0.7  # while this share survives, it is known better from the failu
 _T95 = 2.365  # Student's t for eight runs
 _SKEW = 1.25  # the runs' errors are not quite normal
 _FIRST = 64  # points of each run
-_MOST_CELLS = 2**21  # lines times ages, in all
+_EVEN = 0.007  # the most relative error that the first lines leave where the surface is nearly plane
+_MOST_CELLS = 2**20  # lines times ages, in all
 _BATCH_VALUES = 2**22
 
 
@@ -154,15 +155,14 @@ def integrate_near(
 def _integrate(space: Space, modes: Modes, plan: Plan, precision: float, *, is_quick: bool = False) -> LineIntegral:
     rng = space.context.rng(STREAM, 2)
     ahead = np.flatnonzero(space.ages > space.problem.known_age)
-    if space.problem.observations and space.size > 1:
-        plan = _adapted(space, plan, ahead, rng)
-    points = Points(space.size, rng)
-    cells = RUNS * len(plan.mixture) * (len(space.ages) if len(space.ages) > 1 else 32)  # for each point of a run
-    largest = 2 ** max(int(math.log2(_BATCH_VALUES / cells / space.size)), 2)
-    sums = np.zeros((2, len(space.ages), RUNS))
+    is_adapted = is_quick or space.size == 1
     is_deteriorating = len(space.ages) > 1 and not space.yearly.any()
     first = _FIRST // 2 if is_quick and not is_deteriorating else _FIRST
+    points = Points(space.size, rng)
+    sums = np.zeros((2, len(space.ages), RUNS))
     while True:
+        cells = RUNS * len(plan.mixture) * (len(space.ages) if len(space.ages) > 1 else 32)  # for each point of a run
+        largest = 2 ** max(int(math.log2(_BATCH_VALUES / cells / space.size)), 2)
         uniform = points.take(min(max(points.count, first), largest))
         sample = Sample(space, Draws(space, plan, uniform, rng), plan.start)
         sample.check(rng)
@@ -170,6 +170,14 @@ def _integrate(space: Space, modes: Modes, plan: Plan, precision: float, *, is_q
         pf, error = _annual(space, sums / points.count)
         error = np.hypot(error, 3 * plan.uncrossed / (RUNS * points.count))
         worst = int(ahead[pf[ahead].argmax()])
+        if not is_adapted and (space.problem.observations or not error[worst] <= _EVEN * pf[worst]):
+            # The lines did not lie where failure does, and rare heavy ones would make the error look too small.
+            plan = _adapted(sample, ahead, len(uniform) // RUNS, rng)
+            points = Points(space.size, rng)
+            sums[:] = 0
+            is_adapted = True
+            continue
+        is_adapted = True
         if not 0 <= pf[worst] <= 1:
             raise UnsuitedError
         if is_quick:
@@ -177,25 +185,27 @@ def _integrate(space: Space, modes: Modes, plan: Plan, precision: float, *, is_q
         else:
             is_precise = _is_precise(pf[ahead], error[ahead], precision, is_deteriorating, points.count <= first)
         is_whole = points.count >= first and points.count.bit_count() == 1
-        if is_whole and (is_precise or points.count * cells >= _MOST_CELLS / 2):
+        if is_whole and (is_precise or points.count * cells >= _MOST_CELLS):
             break
-        space.context.progress("lines", points.count * cells / _MOST_CELLS)
-    warnings = []
-    if space.problem.observations:
-        evidence = float(sums[1, ahead[0]].mean() / points.count)
-        scale = math.exp(max(space.posterior.log_evidence, -600)) if space.posterior else 1.0
-        warnings = plausibility(space.problem, evidence * scale)
+        space.context.progress("lines", min(points.count * cells / _MOST_CELLS, 1))
     return LineIntegral(
         pf=pf,
         error=np.maximum(error, 1e-4 * pf),  # what the thresholds' tolerance leaves, where all runs agree
         worst=worst,
         lines=points.count * RUNS * len(plan.mixture),
-        warnings=tuple(warnings),
+        warnings=_of_observations(space, float(sums[1, ahead[0]].mean() / points.count)),
         space=space,
         modes=modes,
         last=sample,
         is_quick=is_quick,
     )
+
+
+def _of_observations(space: Space, evidence: float) -> tuple[str, ...]:
+    if not space.problem.observations:
+        return ()
+    scale = math.exp(max(space.posterior.log_evidence, -600)) if space.posterior else 1.0
+    return tuple(plausibility(space.problem, evidence * scale))
 
 
 def _is_precise(pf: Array, error: Array, precision: float, is_deteriorating: bool, is_cheap: bool) -> bool:
@@ -223,12 +233,16 @@ def _annual(space: Space, means: Array) -> tuple[Array, Array]:
     return np.minimum(pf, 1), np.where(total > 0, _SKEW * _T95 * scatter / total, 1.0)
 
 
-def _adapted(space: Space, plan: Plan, ahead: Array, rng: np.random.Generator) -> Plan:
-    """The plan with more lines around those that explain the observations, and around those that also fail."""
-    first = plan.mixture
-    for _ in range(2):
-        sample = Sample(space, Draws(space, plan, Points(space.size, rng).take(_FIRST), rng), plan.start)
-        wanted = (sample.alive[ahead[0]], sample.failing[ahead].sum(axis=0))
+def _adapted(sample: Sample, ahead: Array, count: int, rng: np.random.Generator) -> Plan:
+    """The plan with more lines around those that fail, and around the survivors where those are not most."""
+    space = sample.space
+    first = plan = sample.draws.plan
+    for attempt in range(2):
+        if attempt:
+            sample = Sample(space, Draws(space, plan, Points(space.size, rng).take(count), rng), plan.start)
+        wanted = [sample.failing[ahead].sum(axis=0)]
+        if space.problem.observations or sample.failing.mean(axis=1).sum() > 1 - FEW_FAILED:
+            wanted.append(sample.alive[ahead[0]])
         more = [fitted(sample.draws.v @ plan.across, weights) for weights in wanted if weights.sum() > 0]
-        plan = plan._replace(mixture=(*first, *more))
+        plan = first._replace(mixture=(*first.mixture, *more))
     return plan

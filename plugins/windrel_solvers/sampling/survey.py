@@ -9,7 +9,7 @@ import scipy
 
 from windrel import Array, Context, DesignPoint, Evaluator, Problem
 from windrel_solvers.design_points.search import Plane, Search
-from windrel_solvers.sampling.branches import rare_branches
+from windrel_solvers.sampling.branches import guides
 from windrel_solvers.sampling.density import Component, Density, fit
 from windrel_solvers.sampling.event import Chains, Event, descend_levels
 from windrel_solvers.sampling.importance import WeightedSum, around, guarded
@@ -46,16 +46,17 @@ class Survey:
 
 def survey(g: Evaluator, rng: np.random.Generator, max_calls: int) -> Survey:
     """A look at the whole problem, and at each branch that samples would miss. It spends about `max_calls` at most."""
-    guides = rare_branches(g.problem, rng) if g.vectorized else []
-    found = _survey(g, rng, max_calls // (2 if guides else 1))
+    rare = guides(g, rng)
+    found = _survey(g, rng, max_calls // (2 if rare else 1))
     if found.event.side < 0 or found.is_common:
         return found
     densities = [found.density] if found.density else []
-    for guide in guides:
-        own = Evaluator(guide, g.context)
-        branch = _survey(own, rng, max_calls // (2 * len(guides)))
-        g.calls += own.calls
-        densities += [branch.density] if branch.density else []
+    for guide in rare:
+        branch = _survey(guide, rng, max_calls // (2 * len(rare)))
+        g.calls += guide.calls
+        if branch.density or branch.is_common:
+            own = branch.density if branch.event.side > 0 else None
+            densities.append(guide.in_problem(own or guarded(Density([Component(1.0, 0 * guide.mean)]))))
     if len(densities) > (found.density is not None):
         logs = []
         for density in densities:

@@ -12,7 +12,6 @@ from windrel.analyses.verdict import Verdict
 from windrel.assumption import Assumption
 from windrel.cache.inputs import input_files
 from windrel.errors import AnalysisError, InputError, ResultWarning, WindrelError, suggest, within
-from windrel.model.branches import Branch
 from windrel.model.design_case import CustomCase, DesignCase
 from windrel.model.expression import Expression
 from windrel.model.inputs import Input
@@ -48,6 +47,7 @@ from windrel.solving.time_model import TimeModel
 from windrel.solving.updating import plausibility, with_observations
 from windrel.studies.study import Study
 from windrel.validators import number, one_of
+from windrel.variables.branches import Branch
 from windrel.variables.conditional import Conditional, DependentVariable
 from windrel.variables.derived import Maximum, Mixture, Truncated, Wrapper
 from windrel.variables.distributions import (

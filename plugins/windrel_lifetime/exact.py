@@ -65,7 +65,10 @@ class Exact(TimeModel):
                 life = lifetime(problem, results, pf, limits, "exact, by quadrature", warnings=unchanging(problem))
         until_worst = tuple(age for age in ages if age <= life.worst_year)
         is_first_order = len(until_worst) == 1 and len(life.result.design_points) == 1 and not problem.observations
-        if is_first_order or _renewed(problem) or unchanging(problem):
+        is_the_years_own = (
+            not (found or problem.known_age or problem.observations) and abs(life.beta - life.result.beta) < 0.02
+        )
+        if is_first_order or is_the_years_own or _renewed(problem) or unchanging(problem):
             return life
         return attrs.evolve(life, result=with_elasticities(life.result, context, problem, until_worst, found))
 

@@ -33,6 +33,8 @@ def test_each_run_stays_stratified_when_it_is_scrambled_and_extended():
         ("where(abs(angle - 200) < 0.001, 300, 0) * 0.75", 0.002 / 360),
         ("225 * (angle > 100 and angle < 100.1 or abs(angle - 300) <= 0.05)", 0.2 / 360),
         ("where(floor(10 * angle) != 1234, 0, 225)", 0.1 / 360),
+        ("112.5 * (sign(angle - 50) - sign(angle - 50.02))", 0.02 / 360),
+        ("225 * (angle > 123.399) * (angle < 123.401)", 0.002 / 360),
         ("min(225, max(0, 1e6 * (0.1 - abs(angle - 200))))", 0.2 / 360),
     ],
 )
@@ -41,6 +43,27 @@ def test_each_branch_is_looked_into(extra, share, seed):
     result = windrel.solve(f"R - S - {extra}", variables, seed=seed)
     assert result.beta == pytest.approx(-ndtri(share * ndtr(-0.5) + (1 - share) * ndtr(-5)), abs=0.02)
     assert not result.warnings
+
+
+@pytest.mark.parametrize("years", [None, 3])
+def test_a_branch_in_a_variables_parameter_is_looked_into(years):
+    load = windrel.Conditional(
+        variable={"type": "normal", "mean": "where(abs(angle - 50) < 0.01, 375, 150)", "std": 30}
+    )
+    variables = {"R": Normal(mean=400, std=40), "S": load, "angle": Uniform(lower=0, upper=360)}
+    answer = Check(limit_state="R - S", variables=variables, years=years, annual=["S"] if years else []).run()
+    assert answer.beta == pytest.approx(-ndtri(0.02 / 360 * ndtr(-0.5) + ndtr(-5)), abs=0.02)
+
+
+def test_elasticities_where_a_narrow_sector_governs():
+    def beta(R, S):
+        std = np.hypot(R[1], S[1])
+        return -ndtri(ndtr((S[0] + 225 - R[0]) / std) / 1800 + ndtr((S[0] - R[0]) / std))
+
+    variables = {"R": Normal(mean=400, std=40), "S": Normal(mean=150, std=30), "angle": Uniform(lower=0, upper=360)}
+    found = windrel.solve("R - S - where(abs(angle - 50) < 0.1, 225, 0)", variables).elasticities
+    for group, expected in slopes(beta, {"R": np.array([400, 40]), "S": np.array([150, 30])}).items():
+        assert {name: found[group][name] for name in expected} == pytest.approx(expected, abs=0.03)
 
 
 def test_only_a_function_says_what_could_be_missed():

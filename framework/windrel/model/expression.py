@@ -6,15 +6,14 @@ from itertools import islice
 from typing import Any
 
 import attrs
-import numpy as np
 
 from windrel.errors import InputError, suggest, within
-from windrel.model.branches import MOST_BRANCHES, Branch, Margin, failure_cases
 from windrel.model.inputs import Input, Role
 from windrel.model.limit_state import LimitState
 from windrel.model.products import Product, product_of
 from windrel.plugin.building import as_declared
-from windrel.variables.formula import CONDITIONS, Chain, Formula, Node, evaluate
+from windrel.variables.branches import MOST_BRANCHES, Branch, as_function, failure_cases
+from windrel.variables.formula import CONDITIONS, Chain, Formula, Node
 from windrel.variables.standard_normal import Array
 
 
@@ -58,7 +57,7 @@ class Expression(LimitState):
         return len(self._cases) <= MOST_BRANCHES
 
     def failure_branches(self) -> tuple[Branch, ...]:
-        return tuple(Branch(_function(node), tuple(map(_function, gaps))) for node, gaps in self._cases)
+        return tuple(Branch(as_function(node), tuple(map(as_function, gaps))) for node, gaps in self._cases)
 
     @cached_property
     def _cases(self) -> list[tuple[Node, list[Node]]]:
@@ -70,7 +69,3 @@ class Expression(LimitState):
                 resistance, load = product_of(first), product_of(second)
                 return (resistance, load) if resistance and load else None
         return None
-
-
-def _function(node: Node) -> Margin:
-    return lambda x: np.asarray(evaluate(node, x), float)

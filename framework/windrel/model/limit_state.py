@@ -13,11 +13,11 @@ import attrs
 
 from windrel.assumption import Assumption
 from windrel.errors import InputError, shown
-from windrel.model.branches import Branch
 from windrel.model.inputs import Input, Role
 from windrel.model.products import Product
 from windrel.plugin.pluggable import Pluggable, attribute
 from windrel.validators import parameters_of
+from windrel.variables.branches import Branch
 from windrel.variables.distributions import Lognormal
 from windrel.variables.random_variable import RandomVariable, as_variables
 from windrel.variables.standard_normal import Array

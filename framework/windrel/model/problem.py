@@ -20,6 +20,7 @@ from windrel.plugin.pluggable import Pluggable
 from windrel.plugin.slips import slips_of
 from windrel.plugin.varying import parts_of
 from windrel.validators import number
+from windrel.variables.branches import Branch
 from windrel.variables.joint import JointModel, as_correlation, as_names
 from windrel.variables.random_variable import RandomVariable, as_variables
 
@@ -129,11 +130,21 @@ class Problem:
     def _states(self) -> list[LimitState]:
         return list(_states_in(self.limit_state))
 
+    def failure_branches(self) -> tuple[Branch, ...]:
+        """Those of the limit state, and those in the parameters of conditional variables."""
+        conditions = (gaps for variable in self.joint.random.values() for gaps in variable.branch_conditions())
+        return (*self.limit_state.failure_branches(), *(Branch(self.limit_state.margin, c) for c in conditions if c))
+
+    @cached_property
+    def shows_branches(self) -> bool:
+        """Whether no narrow region can hide in the code of the limit state or of a conditional variable."""
+        return self.closed_form and not any(variable.depends_on for variable in self.joint.random.values())
+
     @cached_property
     def is_declared(self) -> bool:
-        """Whether it is made of closed-form models alone, with no expression of time or of a random variable."""
+        """Whether it shows its branches, and has no expression of time or of a random variable."""
         names = (name for part in self._states if isinstance(part, Expression) for name in part.inputs)
-        return self.closed_form and all(isinstance(self.variables.get(name), float) for name in names)
+        return self.shows_branches and all(isinstance(self.variables.get(name), float) for name in names)
 
     @cached_property
     def products(self) -> tuple[Product, Product] | None:

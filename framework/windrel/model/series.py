@@ -7,11 +7,11 @@ import attrs
 import numpy as np
 
 from windrel.errors import texts
-from windrel.model.branches import Branch
 from windrel.model.limit_state import TIME, LimitState
 from windrel.model.problem import Problem
 from windrel.model.wrapper import LimitStateWrapper
 from windrel.plugin.varying import objects_in, replaced
+from windrel.variables.branches import Branch
 from windrel.variables.random_variable import RandomVariable
 from windrel.variables.standard_normal import Array
 

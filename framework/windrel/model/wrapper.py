@@ -8,12 +8,12 @@ import attrs
 import numpy as np
 
 from windrel.errors import InputError, suggest, texts
-from windrel.model.branches import Branch, Margin
 from windrel.model.expression import Expression
 from windrel.model.inputs import Input
 from windrel.model.limit_state import LimitState
 from windrel.model.products import Product, multiply, product_of
 from windrel.plugin.building import as_declared
+from windrel.variables.branches import Branch, Margin
 from windrel.variables.formula import Formula
 from windrel.variables.standard_normal import Array
 

@@ -101,7 +101,8 @@ def _first_order(names: Sequence[str], result: "Result | None") -> str:
     if random := [name for name in result.importance if name in names]:
         share = sum(result.importance[name] for name in random)
         change = -0.1 * share * result.design_points[0].beta
-        if result.sensitivity and (slopes := result.elasticities["std"]):  # no one design point explains this β
+        slopes = result.elasticities["std"] if result.sensitivity else {}
+        if all(math.isfinite(slopes.get(name, math.nan)) for name in random):  # no one design point explains this β
             total = sum(abs(slope) for slope in slopes.values() if math.isfinite(slope))
             share = sum(abs(slopes[name]) for name in random) / (total or 1)
             change = 0.1 * result.beta * sum(slopes[name] for name in random)

@@ -175,7 +175,7 @@ class Result(Presentable):
         if not self.design_points:
             return []
         figures = [Figure(name="importance", title="Importance", draw=partial(charts.importance, self))]
-        if self.problem.limit_state.vectorized and self.elasticities["mean"]:
+        if self.problem.limit_state.vectorized and any(map(math.isfinite, self.elasticities["mean"].values())):
             figures.append(Figure(name="elasticities", title="Elasticities", draw=partial(charts.elasticities, self)))
         return figures
 

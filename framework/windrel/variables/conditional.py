@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from itertools import islice
 from typing import Any, cast
 
 import attrs
@@ -11,6 +12,7 @@ import numpy as np
 from windrel.errors import InputError, shown, within
 from windrel.plugin.registry import registry
 from windrel.validators import parameters_of
+from windrel.variables.branches import MOST_BRANCHES, Margin, as_function, cases
 from windrel.variables.formula import Formula
 from windrel.variables.random_variable import RandomVariable
 from windrel.variables.standard_normal import Array
@@ -55,10 +57,10 @@ class Conditional(DependentVariable):
             raise InputError(f"depends on no other variable. {advice}", "variable")
 
     @cached_property
-    def _recipe(self) -> tuple[tuple[str, ...], Callable[[Mapping[str, Any]], RandomVariable]]:
+    def _recipe(self) -> tuple[tuple[str, ...], Callable[[Mapping[str, Any]], RandomVariable], list[Formula]]:
         if callable(self.variable):
             names = tuple(parameter.name for parameter in parameters_of(self.variable, "variable"))
-            return names, lambda x: _returned(self.variable(**{name: x[name] for name in names}))
+            return names, lambda x: _returned(self.variable(**{name: x[name] for name in names})), []
         with within("variable"):
             if not isinstance(self.variable, Mapping) or not isinstance(self.variable.get("type"), str):
                 raise InputError(f"must be a table with a `type`, or a function, not {shown(self.variable)}.")
@@ -77,11 +79,16 @@ class Conditional(DependentVariable):
                 return cast(RandomVariable, family(**fields | values))
             return RandomVariable.build({**self.variable, **values})  # the builder explains unknown fields
 
-        return tuple(dict.fromkeys(name for formula in formulas.values() for name in formula.names)), make
+        names = tuple(dict.fromkeys(name for formula in formulas.values() for name in formula.names))
+        return names, make, list(formulas.values())
 
     @property
     def depends_on(self) -> tuple[str, ...]:
         return self._recipe[0]
+
+    def branch_conditions(self) -> tuple[tuple[Margin, ...], ...]:
+        found = (gaps for formula in self._recipe[2] for _, gaps in cases(formula.tree))
+        return tuple(tuple(map(as_function, gaps)) for gaps in islice(found, MOST_BRANCHES))
 
     def given(self, x: Mapping[str, Any]) -> RandomVariable:
         return self._recipe[1](x)

@@ -13,6 +13,7 @@ from windrel.errors import InputError, shown
 from windrel.output.figure import Figure
 from windrel.output.table import Table
 from windrel.plugin.building import as_declared
+from windrel.variables.branches import Margin
 from windrel.variables.family import parameter
 from windrel.variables.random_variable import RandomVariable
 from windrel.variables.standard_normal import Array, normal_score
@@ -37,6 +38,9 @@ class Wrapper(RandomVariable):
 
     def outside(self, x: Mapping[str, float]) -> tuple[str, ...]:
         return self.variable.outside(x)
+
+    def branch_conditions(self) -> tuple[tuple[Margin, ...], ...]:
+        return self.variable.branch_conditions()
 
     def details(self) -> dict[str, Any]:
         return self.variable.details()

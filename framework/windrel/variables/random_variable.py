@@ -16,6 +16,7 @@ from windrel.output.presentable import Presentable
 from windrel.plugin.pluggable import Pluggable, attribute
 from windrel.plugin.slips import slips_of
 from windrel.validators import require_number
+from windrel.variables.branches import Margin
 from windrel.variables.standard_normal import Array, standard_normal
 
 # Nodes and weights of the trapezoidal rule for an expectation over a standard normal variable.
@@ -116,6 +117,10 @@ class RandomVariable(Pluggable, Presentable):
 
     def outside(self, x: Mapping[str, float]) -> tuple[str, ...]:
         """Why the distribution given the point `x` is an extrapolation from its data, if it is one."""
+        return ()
+
+    def branch_conditions(self) -> tuple[tuple[Margin, ...], ...]:
+        """For each case in the formulas of its parameters, functions of other variables that are all ≤ 0 there."""
         return ()
 
     def expand(self, name: str) -> "Mapping[str, RandomVariable]":

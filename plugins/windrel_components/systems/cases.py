@@ -89,6 +89,12 @@ class _Renamed(windrel.DependentVariable):
     def given(self, x: Mapping[str, Any]) -> RandomVariable:
         return self.variable.given(self._own(x))
 
+    def branch_conditions(self) -> tuple[tuple[Any, ...], ...]:
+        def renamed(gap: Any) -> Any:
+            return lambda x: gap(self._own(x))
+
+        return tuple(tuple(map(renamed, gaps)) for gaps in self.variable.branch_conditions())
+
     def outside(self, x: Mapping[str, float]) -> tuple[str, ...]:
         return self.variable.outside(self._own(x))
 

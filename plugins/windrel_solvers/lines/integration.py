@@ -137,7 +137,7 @@ def integrate_near(
     problem: Problem, ages: Sequence[int] | None, context: Context, precision: float, points: Sequence[DesignPoint]
 ) -> LineIntegral | None:
     """As `integrate_lines`, in one small batch around a like problem's design points; None if that is not enough."""
-    if problem.observations or not problem.is_declared or problem.limit_state.failure_branches():
+    if problem.observations or not problem.is_declared or problem.failure_branches():
         return None
     space = Space(problem, ages, context)
     named = [dict(zip(point.problem.joint.names, point.direction, strict=True)) for point in points]

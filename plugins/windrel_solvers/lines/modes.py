@@ -60,8 +60,11 @@ class _AtAge:
 
 def search_scales(space: Space) -> Array:
     """The scatter of each of the samples that look for failure at every age."""
-    count = 256 if space.problem.is_declared else min(2048, max(2**19 // len(space.times), 512))
-    return np.resize([1.0, 1.0, *SCALES], count)
+    if space.problem.is_declared:
+        return np.resize([1.0, 1.0, *SCALES], 256)
+    count = 2048 if space.problem.shows_branches else min(max(60_000 // space.size, 2048), 20_000)
+    count = min(count, max(2**20 // len(space.times), 512))
+    return np.append(np.resize(SCALES, min(1536, count * 3 // 4)), np.ones(count))[:count]
 
 
 def find_modes(space: Space, rng: np.random.Generator) -> Modes:
@@ -72,7 +75,7 @@ def find_modes(space: Space, rng: np.random.Generator) -> Modes:
     scales = search_scales(space)
     samples = (rng.standard_normal((space.size, len(scales))) * scales).T
     x = space.values(samples[None], times)
-    branches = space.problem.limit_state.failure_branches()
+    branches = space.problem.failure_branches()
     if any(_is_hidden(space, branch, x) for branch in branches if branch.conditions):
         raise UnsuitedError
     failed = ~(np.broadcast_to(space.g.grid(x, times), (len(times), len(scales))) > 0)
@@ -83,7 +86,7 @@ def find_modes(space: Space, rng: np.random.Generator) -> Modes:
         own = failed & ~(margin(samples[None], times) > 0) if len(parts) > 1 else failed
         modes, is_settled = _modes_of(margin, times, samples, own)
         found.append(modes)
-        if is_settled and space.problem.closed_form and not any(branch.conditions for branch in branches):
+        if is_settled and space.problem.shows_branches and not any(branch.conditions for branch in branches):
             left &= ~own.any(axis=0)  # a smooth margin hides no mode behind the scale of another
     modes = _joined(found)
     rest = np.flatnonzero(left)

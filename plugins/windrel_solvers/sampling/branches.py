@@ -69,7 +69,7 @@ class Guide(Evaluator):
 def guides(g: Evaluator, rng: np.random.Generator) -> list[Guide]:
     """One for each branch whose conditions depend on the variables and seldom hold."""
     problem = g.problem
-    branches = [branch for branch in problem.limit_state.failure_branches() if branch.conditions]
+    branches = [branch for branch in problem.failure_branches() if branch.conditions]
     if not branches or not g.vectorized:
         return []
     found = []

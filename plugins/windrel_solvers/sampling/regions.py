@@ -20,7 +20,7 @@ def scout(event: Event, rng: np.random.Generator, count: int) -> Array:
 
 def unseen(problem: Problem, scales: Array) -> str:
     """What samples of these scatters could have missed, at 95 %, where the limit state cannot be looked into."""
-    if problem.closed_form:
+    if problem.shows_branches:
         return ""
     count = float((scales ** -float(problem.dimension)).sum())  # they are sparsest at the origin
     return f"; a narrow failure region elsewhere, of a probability up to {min(3 / count, 1):.1g}, could be missed"

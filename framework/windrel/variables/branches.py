@@ -1,10 +1,12 @@
-"""The cases into which a formula falls at each `where`, `min`, `max` and comparison."""
+"""The cases into which a formula falls at each `where`, `min`, `max`, `sign` and comparison."""
 
 import itertools
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
-from windrel.variables.formula import CONDITIONS, Call, Chain, Node
+import numpy as np
+
+from windrel.variables.formula import CONDITIONS, Call, Chain, Node, evaluate
 from windrel.variables.standard_normal import Array
 
 Margin = Callable[[Mapping[str, Array]], Array]
@@ -27,6 +29,10 @@ class Branch(NamedTuple):
             return lambda x: function(values(x))
 
         return Branch(chained(self.margin), tuple(map(chained, self.conditions)))
+
+
+def as_function(node: Node) -> Margin:
+    return lambda x: np.asarray(evaluate(node, x), float)
 
 
 def failure_cases(node: Node) -> Iterator[_Case]:
@@ -55,9 +61,18 @@ def cases(node: Node) -> Iterator[_Case]:
     for place, part in enumerate(parts):
         for inner, gaps in cases(part):
             yield _with_parts(node, [*parts[:place], inner, *parts[place + 1 :]]), gaps
+    steps = [place for place, part in enumerate(parts) if _is_step(part)]
+    for first, second in itertools.combinations(steps, 2):  # two wide steps can make a narrow one
+        for (one, gaps), (other, more) in itertools.product(_choices(parts[first]), _choices(parts[second])):
+            chosen = {first: one, second: other}
+            yield _with_parts(node, [chosen.get(place, part) for place, part in enumerate(parts)]), gaps + more
 
 
-def _choices(node: Chain | Call) -> list[_Case]:
+def _is_step(node: Node) -> bool:
+    return not (isinstance(node, Call) and node.name in ("min", "max")) and bool(_choices(node))
+
+
+def _choices(node: Node) -> list[_Case]:
     match node:
         case Call("where", [condition, yes, no]):
             return [(value, gaps) for value, holds in ((yes, True), (no, False)) for gaps in _ways(condition, holds)]
@@ -68,6 +83,8 @@ def _choices(node: Chain | Call) -> list[_Case]:
                 others = Call(name, rest) if rest[1:] else rest[0]
                 found.append((argument, [_minus(argument, others) if name == "min" else _minus(others, argument)]))
             return found
+        case Call("sign", [argument]):
+            return _choices(Call("where", [Chain(argument, [(">", 0.0)]), 1.0, -1.0]))
         case Chain(_, [(operator, _), *_]) if operator in CONDITIONS:
             return _choices(Call("where", [node, 1.0, 0.0]))
     return []

@@ -108,10 +108,14 @@ class Size(ManyCases):
             return reading(nearest, _margins(nearest))
 
         y, model = search(lambda design: estimate(*design.values()), space, self._cheapest)
+        widths = np.array([np.ptp(one.beta_interval or 0) for one in nearest])
+        if np.isfinite(widths).all() and min(model(y)) > -1e-6:  # aim a little high, so that one check is enough
+            y = self._cheapest(aimed := model.through(y, model(y) - widths / 6))
+            model = aimed if min(aimed(y)) > -1e-6 else model
         found = assess(y)
         for attempt in range(8):  # the design must pass a check of it, so what the model missed is made up
             least = min(_margins(found))
-            is_close = attempt > 0 or least <= max(*map(noise, found), 1e-3) or min(model(y)) > 1e-6
+            is_close = attempt > 0 or least <= max(*map(noise, found), 2e-3) or min(model(y)) > 1e-6
             if reading(found).fault or (least >= 0 and is_close) or min(model(y)) < -1e-6:
                 break
             spare = np.maximum([noise(one) / 16 for one in found], 2e-5) * 2**attempt

@@ -17,7 +17,6 @@ from common import machine
 import windrel
 
 STUDY = Path(__file__).parents[3] / "shared" / "studies" / "everyday.toml"
-ROUNDS = 9
 
 
 def analyses():
@@ -52,7 +51,9 @@ def compare(first_release):
     ):
         ratios = []
         for number, table in enumerate(analyses()):
-            turns = [(turn(old, number), turn(new, number)) for _ in range(ROUNDS + 1)][1:]
+            slower = turn(old, number)[0]  # this also warms both up
+            turn(new, number)
+            turns = [(turn(old, number), turn(new, number)) for _ in range(min(max(int(5 / slower), 3), 41))]
             ratios.append(statistics.median(before[0] / after[0] for before, after in turns))
             sides = [f"{s * 1e3:7.1f} ms, β {beta:.4f} in an interval of {width:.4f}" for s, beta, width in turns[-1]]
             print(f"{table['name']:32} {ratios[-1]:5.1f} times as fast: {' -> '.join(sides)}", flush=True)

@@ -79,6 +79,8 @@ def objects_in(value: Any) -> Iterator[Any]:
 
 def replaced(value: Any, changes: Mapping[int, Mapping[str, Any]]) -> Any:
     """`value`, with other field values in each object whose `id` is among `changes`. The rest is not rebuilt."""
+    if value is None or isinstance(value, float | int | str) or not changes:
+        return value
     parts = parts_of(value)
     new = {key: found for key, part in parts.items() if (found := replaced(part, changes)) is not part}
     new |= changes.get(id(value), {})

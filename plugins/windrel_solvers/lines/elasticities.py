@@ -68,7 +68,8 @@ def _along_lines(space: Space, plan: Plan, kept: Array | None) -> Elasticities:
     if not is_smooth and space.posterior is not None and np.linalg.det(space.posterior.factor) < 0.2:
         raise UnsuitedError  # a large step would move what was measured off the lines
     rng = space.context.rng(STREAM, 3)
-    count = 16 if is_smooth and problem.is_declared and not (problem.known_age or problem.observations) else 256
+    is_plain = is_smooth and problem.shows_branches and not (problem.observations or problem.failure_branches())
+    count = 256 if not is_plain or problem.limit_state.redundant else 64 if problem.known_age else 16
     draws = Draws(space, plan, Points(space.size, rng).take(count), rng)
     if kept is None:
         base = Sample(space, draws, plan.start[:rows])

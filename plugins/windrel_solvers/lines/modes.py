@@ -124,7 +124,7 @@ def refined(space: Space, modes: Modes) -> Modes:
     """The design points of one age, more precisely. One from which the search strays stays as it is."""
     modes = modes.distinct()
     start = modes.beta[:, None] * modes.alpha
-    found = _descend(space.margin, space.times[modes.rows], start, tolerance=2e-3, steps=5)[0]
+    found = _descend(space.margin, space.times[modes.rows], start, tolerance=2e-3, steps=4)[0]
     near = ((found.beta[:, None] * found.alpha - start[found.rows]) ** 2).sum(axis=1) < 1
     modes.beta[found.rows[near]] = found.beta[near]
     modes.alpha[found.rows[near]] = found.alpha[near]

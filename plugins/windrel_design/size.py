@@ -115,7 +115,7 @@ class Size(ManyCases):
         found = assess(y)
         for attempt in range(8):  # the design must pass a check of it, so what the model missed is made up
             least = min(_margins(found))
-            is_close = attempt > 0 or least <= max(*map(noise, found), 2e-3) or min(model(y)) > 1e-6
+            is_close = attempt > 0 or least <= max(*map(noise, found), *widths / 2, 1e-3) or min(model(y)) > 1e-6
             if reading(found).fault or (least >= 0 and is_close) or min(model(y)) < -1e-6:
                 break
             spare = np.maximum([noise(one) / 16 for one in found], 2e-5) * 2**attempt

@@ -138,12 +138,18 @@ def worn(R, S):
 
 
 CASES = {
-    "parallel": ({"limit_state": "max(R - 7, 6 - S)"}, lambda R, S: -ndtri(stats.norm(*R).cdf(7) * stats.norm(*S).sf(6))),
-    "series": ({"limit_state": "min(R - 5, 6.2 - S)"}, lambda R, S: ndtri(stats.norm(*R).sf(5) * stats.norm(*S).cdf(6.2))),
+    "parallel": (
+        {"limit_state": "max(R - 7, 6 - S)"},
+        lambda R, S: -ndtri(stats.norm(*R).cdf(7) * stats.norm(*S).sf(6)),
+    ),
+    "series": (
+        {"limit_state": "min(R - 5, 6.2 - S)"},
+        lambda R, S: ndtri(stats.norm(*R).sf(5) * stats.norm(*S).cdf(6.2)),
+    ),
     "an age": ({"limit_state": "R - S", "annual": ["S"], "years": 25, "age": 20}, survived),
     "a measurement": ({"limit_state": "R - S", "observations": [Measurement(quantity="R", value=9, std=1)]}, measured),
     "wear": ({"limit_state": "R - S * (1 + 0.1 * time)", "years": 10, "age": 9}, worn),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("solver", ["auto", "subset-simulation"])

@@ -69,7 +69,7 @@ def _along_lines(space: Space, plan: Plan, kept: Array | None) -> Elasticities:
         raise UnsuitedError  # a large step would move what was measured off the lines
     rng = space.context.rng(STREAM, 3)
     is_plain = is_smooth and problem.shows_branches and not (problem.observations or problem.failure_branches())
-    count = 256 if not is_plain or problem.limit_state.redundant else 64 if problem.known_age else 16
+    count = 16 if is_plain and not (problem.limit_state.redundant or problem.known_age) else 256
     draws = Draws(space, plan, Points(space.size, rng).take(count), rng)
     if kept is None:
         base = Sample(space, draws, plan.start[:rows])

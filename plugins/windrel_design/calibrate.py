@@ -96,7 +96,7 @@ class Calibrate(ManyCases):
             best = scipy.optimize.least_squares(distances, start, bounds=(model.low, model.high), gtol=1e-12)
             return np.asarray(best.x)
 
-        y, model = search(lambda factors: reading(assess(factors)), space, decide)
+        y, model = search(lambda window: (reading(assess(factors)) for factors in window), space, decide)
         for name, slopes in zip(space.names, model.slopes, strict=True):
             if np.abs(slopes).max() < 1e-6:
                 raise AnalysisError(f"{name} changes no case's reliability. Is the section given, as by `z`?")

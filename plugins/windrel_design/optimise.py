@@ -1,7 +1,7 @@
 """Which reliability is worth paying for?"""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -203,9 +203,9 @@ class _Trial:
         )
         return found, self._last
 
-    def read(self, design: Mapping[str, float]) -> Reading:
-        found, lifetime = self.assess(design)
-        return reading([found], _betas(lifetime))
+    def read(self, designs: Iterable[Mapping[str, float]]) -> Iterator[Reading]:
+        for found, lifetime in map(self.assess, designs):
+            yield reading([found], _betas(lifetime))
 
     def value(self, cost: CostModel, model: Model, y: Array) -> float:
         return cost.value(self.space.values(y)[self.space.names[0]], self._lifetime(model, y))

@@ -7,7 +7,7 @@ there. The window is far wider than a sampling solver's noise, so the decision i
 
 import itertools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -25,6 +25,10 @@ class Reading(NamedTuple):
 
     betas: Array
     fault: str = ""
+
+
+Read = Callable[[list[dict[str, float]]], Iterable[Reading]]
+"""The reading of each design in a window."""
 
 
 class Space:
@@ -106,16 +110,17 @@ def _stencil(size: int) -> Array:
     return np.array([np.zeros(size), *axes, *-axes, *corners])
 
 
-def search(
-    read: Callable[[dict[str, float]], Reading], space: Space, decide: Callable[[Model], Array]
-) -> tuple[Array, Model]:
+def search(read: Read, space: Space, decide: Callable[[Model], Array]) -> tuple[Array, Model]:
     """The point that `decide` picks on a model made around that same point, and the model."""
-    stencil, y, fault = _stencil(len(space.names)), _usable_start(read, space), ""
+    stencil, y, fault = _stencil(len(space.names)), space.start, ""
     widest = (space.high - space.low) / 2
     width, trusted, reach, resting = np.minimum(0.07, widest), y, _REACH, 0
-    for _ in range(60):
+    for step in range(60):
         centre = np.clip(y, space.low + width, space.high - width)
-        readings = _read_all(read, [space.values(centre + width * step) for step in stencil])
+        readings = _read_all(read, [space.values(centre + width * offset) for offset in stencil])
+        if readings[-1].fault and step == 0:
+            y = trusted = _usable_start(read, space)
+            continue
         if readings[-1].fault:  # go back towards where the solver could cope, with a smaller window
             fault, stuck = readings[-1].fault, np.all(np.abs(y - trusted) < 0.1 * width)
             y, width, reach = (y + trusted) / 2, width / 2 if stuck else width, 1.0
@@ -138,20 +143,20 @@ def search(
     raise AnalysisError(f"The search did not settle, and ended near {where}. {fault}".strip())
 
 
-def _read_all(read: Callable[[dict[str, float]], Reading], designs: Sequence[dict[str, float]]) -> list[Reading]:
+def _read_all(read: Read, designs: list[dict[str, float]]) -> list[Reading]:
     """The readings, as far as the first that is at fault."""
     readings = []
-    for design in designs:
-        try:
-            readings.append(read(design))
-        except (AnalysisError, InputError) as error:
-            readings.append(Reading(np.empty(0), f"{error} Give `bounds`, or another solver."))
-        if readings[-1].fault:
-            break
+    try:
+        for reading in read(designs):
+            readings.append(reading)
+            if reading.fault:
+                break
+    except (AnalysisError, InputError) as error:
+        readings.append(Reading(np.empty(0), f"{error} Give `bounds`, or another solver."))
     return readings
 
 
-def _usable_start(read: Callable[[dict[str, float]], Reading], space: Space) -> Array:
+def _usable_start(read: Read, space: Space) -> Array:
     """The start, or the nearest point along the diagonal at which the solver has an answer."""
     steps = [0.0, *(sign * size for size in (0.15, 0.35, 0.7, 1.1, 1.6, 2.3, 3.2, math.inf) for sign in (-1, 1))]
     faults = []

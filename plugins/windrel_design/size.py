@@ -1,9 +1,8 @@
 """How much material can go?"""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from functools import cache, cached_property
-from itertools import repeat
+from functools import cached_property, partial
 from typing import Any
 
 import attrs
@@ -11,8 +10,20 @@ import numpy as np
 import scipy
 
 import windrel
-from windrel import AnalysisError, Answer, Array, Assessment, Axes, Figure, Formula, InputError, Table, suggest, within
-from windrel_design.check import Check
+from windrel import (
+    AnalysisError,
+    Answer,
+    Array,
+    Assessment,
+    Axes,
+    DesignCase,
+    Figure,
+    Formula,
+    InputError,
+    Table,
+    suggest,
+    within,
+)
 from windrel_design.decision import Bounds, ManyCases, constant, designed, implied_factors, noise, reading, space_of
 from windrel_design.search import Model, Reading, Space, search
 
@@ -90,45 +101,62 @@ class Size(ManyCases):
             raise InputError("is undefined at the starting design.", "cost")
 
     def answer(self, context: windrel.Context) -> SizeAnswer:
-        space = self._space
-
         checks = list(self.checks.values())
-        nearest: list[Assessment] = []
+        nearest: list[Assessment | None] = [None] * len(checks)
 
-        def assess(y: Array) -> list[Assessment]:
-            return [check.assess(designed(check.subject, space.values(y)), context) for check in checks]
+        def read(designs: list[dict[str, float]]) -> list[Reading]:
+            by_case = zip(checks, zip(*map(self._designed, designs), strict=True), nearest, strict=True)
+            found = [check.estimate_all(cases, context, near) for check, cases, near in by_case]
+            nearest[:] = [own[0] for own in found]
+            return [reading(row, _margins(row)) for row in zip(*found, strict=True)]
 
-        @cache
-        def estimate(*values: float) -> Reading:
-            cases = [designed(check.subject, dict(zip(space.names, values, strict=True))) for check in checks]
-            if nearest:
-                nearest[:] = map(Check.estimate, checks, cases, repeat(context), list(nearest))
-            else:
-                nearest[:] = list(map(Check.assess, checks, cases, repeat(context)))
-            return reading(nearest, _margins(nearest))
-
-        y, model = search(lambda design: estimate(*design.values()), space, self._cheapest)
-        widths = np.array([np.ptp(one.beta_interval or 0) for one in nearest])
-        if np.isfinite(widths).all() and min(model(y)) > -1e-6:  # aim a little high, so that one check is enough
-            y = self._cheapest(aimed := model.through(y, model(y) - widths / 6))
-            model = aimed if min(aimed(y)) > -1e-6 else model
-        found = assess(y)
-        for attempt in range(8):  # the design must pass a check of it, so what the model missed is made up
-            least = min(_margins(found))
-            is_close = attempt > 0 or least <= max(*map(noise, found), *widths / 2, 1e-3) or min(model(y)) > 1e-6
-            if reading(found).fault or (least >= 0 and is_close) or min(model(y)) < -1e-6:
-                break
-            spare = np.maximum([noise(one) / 16 for one in found], 2e-5) * 2**attempt
-            model = model.through(y, _margins(found) - spare)
-            found = assess(y := self._cheapest(model))
+        y, model = search(read, self._space, self._cheapest)
+        y, model, found = self._checked(y, model, [one for one in nearest if one], context)
         if fault := reading(found).fault:
             raise AnalysisError(fault)
         return attrs.evolve(self._answer(y, found, model), assumptions=self._assumptions(found, context))
 
+    def _checked(
+        self, y: Array, model: Model, estimates: list[Assessment], context: windrel.Context
+    ) -> tuple[Array, Model, list[Assessment]]:
+        """The design must pass a plain check, so what the search's model missed is made up."""
+
+        def assess(y: Array) -> list[Assessment]:
+            cases = zip(self.checks.values(), self._designed(self._space.values(y)), strict=True)
+            return [check.assess(case, context) for check, case in cases]
+
+        widths = np.array([np.ptp(one.beta_interval or 0) for one in estimates])
+        if np.isfinite(widths).all() and _is_met(model(y)):  # aim a little high, so that one check is enough
+            aimed = model.through(y, model(y) - widths / 6)
+            y = self._cheapest(aimed)
+            model = aimed if _is_met(aimed(y)) else model
+        found = assess(y)
+        for attempt in range(8):
+            least = min(_margins(found))
+            is_close = attempt > 0 or least <= max(*map(noise, found), *widths / 2, 2e-3) or min(model(y)) > 1e-6
+            if reading(found).fault or (least >= 0 and is_close) or not _is_met(model(y)):
+                break
+            spare = np.maximum([noise(one) / 16 for one in found], 2e-5) * 2**attempt
+            model = model.through(y, _margins(found) - spare)
+            y = self._cheapest(model)
+            found = assess(y)
+        return y, model, found
+
+    def _designed(self, design: Mapping[str, float]) -> list[DesignCase]:
+        """Each case with this design. Both searches come to the same designs, and a case is slow to build."""
+        key = tuple(design.values())
+        if key not in self._built:
+            self._built[key] = [designed(check.subject, design) for check in self.checks.values()]
+        return self._built[key]
+
+    @cached_property
+    def _built(self) -> dict[tuple[float, ...], list[DesignCase]]:
+        return {}
+
     def _answer(self, y: Array, found: list[Assessment], model: Model) -> SizeAnswer:
         space, margins, warnings = self._space, _margins(found), self.doubts(found)
-        reached, rising = bool(min(model(y)) > -1e-6 or min(margins) >= 0), model.slopes.sum() > 0
-        if reached and min(margins) < -1e-9:
+        reached, rising = bool(min(margins) >= -1e-9), model.slopes.sum() > 0
+        if not reached and _is_met(model(y)):
             short = -min(margins)
             raise AnalysisError(f"The design found misses its target by {short:.2g} in β, which is not smooth there.")
         worst, bounds, reference = found[int(margins.argmin())], space.on_bounds(y), self._by_partial_factors()
@@ -218,16 +246,20 @@ class Size(ManyCases):
         """The design at which no utilisation exceeds 1, if every case has a design equation."""
 
         def read(design: Mapping[str, float]) -> Reading:
-            used = [designed(check.subject, design).utilisation() for check in self.checks.values()]
+            used = [case.utilisation() for case in self._designed(design)]
             return Reading(-4 * np.log(np.array(used, float))) if all(used) else Reading(np.empty(0), "none")
 
         with suppress(AnalysisError):
-            y, model = search(read, self._space, self._cheapest)
-            return y if min(model(y)) > -1e-6 else None
+            y, model = search(partial(map, read), self._space, self._cheapest)
+            return y if _is_met(model(y)) else None
         return None
 
 
-def _margins(found: list[Assessment]) -> Array:
+def _is_met(margins: Array) -> bool:
+    return bool(min(margins) > -1e-6)
+
+
+def _margins(found: Sequence[Assessment]) -> Array:
     return np.array([one.beta - (one.target_beta or 0.0) for one in found])
 
 

@@ -84,6 +84,8 @@ class ComponentDesign:
         """The design load over the load that just meets the design equation."""
         if not self.loaded:
             return None
+        if self.state.vectorized and (level := self._level_if_linear()):
+            return 1 / level
 
         @cache
         def margin(level: float) -> float:
@@ -96,8 +98,17 @@ class ComponentDesign:
                 return float(1 / scipy.optimize.brentq(margin, near, far, xtol=1e-13 * near))
         return 0.0 if safe else math.inf
 
+    def _level_if_linear(self) -> float | None:
+        """Most margins are straight in the load. A second call confirms the root, and that no nearer one shows."""
+        at_one, above = margins_of(self.state, self.dimension, np.array([1, 1.25])).tolist()
+        if not (above < at_one and 0 < (level := 1 + 0.25 * at_one / (at_one - above)) < math.inf):
+            return None
+        levels = np.append(np.linspace(1, level, 8)[:-1], [level * (1 - 1e-12), level * (1 + 1e-12)])
+        *between, below, beyond = (margins_of(self.state, self.dimension, levels) > 0).tolist()
+        return level if below and not beyond and len(set(between)) == 1 else None
 
-def margins_of(state: LimitState, dimension: Mapping[str, float | Array], level: float = 1.0) -> Array:
+
+def margins_of(state: LimitState, dimension: Mapping[str, float | Array], level: float | Array = 1.0) -> Array:
     """The margins of a DesignPart, or of a system of them."""
     given = {**dimension, _LEVEL: level}
     x = dict(zip(given, np.broadcast_arrays(*map(np.atleast_1d, given.values())), strict=True))

@@ -28,7 +28,11 @@ def in_series(problem: Problem, parts: Sequence[Problem], lives: Sequence[Lifeti
         beta_interval=(low, high),
         calls=sum(life.calls for life in lives),
         method=f"{len(lives)} independent parts, the weakest {lives[order[0] if order else 0].result.method}",
-        design_points=tuple(_in(at_worst, point) for i in order for point in lives[i].result.design_points),
+        design_points=tuple(
+            DesignPoint(problem=at_worst, beta=point.beta, direction=point.direction_in(at_worst))
+            for i in order
+            for point in lives[i].result.design_points
+        ),
         warnings=[warning for i in order for warning in lives[i].result.warnings],
         converged=bool(order) and all(lives[i].result.converged for i in order),
         sensitivity=_Elasticities(
@@ -50,11 +54,6 @@ def in_series(problem: Problem, parts: Sequence[Problem], lives: Sequence[Lifeti
         method=f"exact, for {len(lives)} independent parts",
         warnings=(*own, *unchanging(problem)),
     )
-
-
-def _in(problem: Problem, point: DesignPoint) -> DesignPoint:
-    own = dict(zip(point.problem.joint.names, point.direction, strict=True))
-    return DesignPoint(problem=problem, beta=point.beta, direction=[own.get(name, 0) for name in problem.joint.names])
 
 
 @attrs.frozen(kw_only=True, eq=False)

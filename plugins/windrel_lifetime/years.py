@@ -24,8 +24,7 @@ def annual_pf(weights: Array, given: Array, years: int) -> Array:
 
 def ages_of(problem: Problem, years: int) -> tuple[int, ...]:
     """The ages at which the margin counts: each year's end, and 0 for a component that was whole when new."""
-    is_whole_when_new = problem.age == 0 and problem.time_dependent and not problem.annual
-    return tuple(range(0 if is_whole_when_new else 1, years + 1))
+    return tuple(range(0 if problem.is_whole_when_new else 1, years + 1))
 
 
 def solve_years(problem: Problem, years: Sequence[int], solver: Solver, context: Context) -> list[Result]:

@@ -11,6 +11,7 @@ from windrel import AnalysisError, Context, DesignPoint, Evaluator, InputError, 
 from windrel_solvers.design_points.first_order import design_points, union_beta
 from windrel_solvers.lines.elasticities import with_elasticities
 from windrel_solvers.lines.integration import LineIntegral, integrate_lines, integrate_near
+from windrel_solvers.lines.sections import are_sections, integrate_sections
 from windrel_solvers.quadrature import Quadrature
 from windrel_solvers.sampling.importance import WeightedSum
 from windrel_solvers.sampling.monte_carlo import simulate
@@ -43,6 +44,16 @@ class Auto(Solver):
         result = self._by_lines(problem, context) if is_measured else None
         return result or with_elasticities(super().solve_observed(problem, context), context, problem)
 
+    def run_all(self, problems: Sequence[Problem], context: Context) -> list[Result]:
+        is_worth_it = len(problems) > 1 and is_default(self) and self._affords_lines and problems[0].products is None
+        if not (is_worth_it and are_sections(problems)):
+            return super().run_all(problems, context)
+        found = integrate_sections(problems, context, self.precision)
+        return [
+            self.completed(found[place], context) if place in found else self.run(problem, context)
+            for place, problem in enumerate(problems)
+        ]
+
     def near(self, result: Result) -> Solver:
         if type(self) is not Auto or not result.design_points:
             return self
@@ -52,10 +63,12 @@ class Auto(Solver):
         """The probabilities at these ages, or of one period, along lines. None where those do not suit."""
         return integrate_lines(problem, ages, context, self.precision)
 
+    @property
+    def _affords_lines(self) -> bool:
+        return self.max_calls is None or self.max_calls >= _LINES_BUDGET
+
     def _by_lines(self, problem: Problem, context: Context) -> Result | None:
-        if self.max_calls is not None and self.max_calls < _LINES_BUDGET:
-            return None
-        found = self.integrate(problem, None, context)
+        found = self.integrate(problem, None, context) if self._affords_lines else None
         if found is None or not found.half_width <= self.precision:
             return None
         result = found.result(f"integrated along {found.lines} sampled lines")

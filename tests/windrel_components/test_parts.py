@@ -266,3 +266,15 @@ def test_a_variable_that_one_part_needs_does_not_displace_anothers_default_in_si
     variables = {**BASE, "M": Gumbel(mean=1e8, cov=0.1), "base_weight": 2e6, name: Lognormal(mean=1, cov=0.05)}
     answer = Check(limit_state=Series(parts=[BUCKLING, Overturning()]), variables=variables, solver="form").run()
     assert any("also replaces the default of tower-buckling" in warning for warning in answer.warnings) == warned
+
+
+def test_a_nested_system_takes_the_names_that_its_parts_use():
+    def part(name, strength):
+        variables = {"R": windrel.Normal(mean=strength, std=1), "S": windrel.Normal(mean=strength / 100, std=1)}
+        return windrel.CustomCase(name=name, limit_state="R - S", variables=variables)
+
+    case = SeriesCase(parts=[SeriesCase(name="top", parts=[part("a", 20), part("b", 21)]), part("c", 4)])
+    assert Check(case=case, correlation=[("R", "S", 0.5)]).run().beta == pytest.approx(3.96, abs=0.01)
+    seen = windrel.Measurement(quantity="R", value=5, std=1)  # R is then normal (4.5, √½)
+    assert Check(case=case, observations=[seen]).run().beta == pytest.approx(4.46 / 1.5**0.5, abs=0.015)
+    assert Check(case=case, correlation=[("top.a.R", "top.a.S", 0.5)]).run().beta == pytest.approx(2.8, abs=0.01)

@@ -8,6 +8,7 @@ from scipy.special import ndtr, ndtri
 import windrel
 from windrel import Lognormal, Measurement, Normal, Uniform
 from windrel_design import Check, Size
+from windrel_solvers import Auto
 from windrel_solvers.lines.points import RUNS, Points, sobol_bits
 
 pytestmark = pytest.mark.filterwarnings("ignore::windrel.ResultWarning")
@@ -180,3 +181,44 @@ def test_a_sized_design_passes_its_own_check(solver, seed):
     fields = {"limit_state": "z * R - S - 1", "solver": solver, "target_beta": 2.8}
     z = Size(variables={**variables, "z": 1}, parameter="z", **fields).run(seed=seed).design["z"]
     assert 2.8 <= Check(variables={**variables, "z": z}, **fields).run(seed=seed).beta < 2.9
+
+
+def sections(text, values, **variables):
+    return [windrel.Problem(limit_state=text, variables={"z": z, **variables}) for z in values]
+
+
+def test_sections_are_solved_at_once_and_each_gets_its_own_answer():
+    sizes = np.linspace(0.9, 1.25, 30)
+    variables = {"R": Normal(mean=400, std=30), "S": Normal(mean=150, std=25), "G": Normal(mean=80, std=8)}
+    problems = sections("z * R - S - G", sizes, **variables)
+    results = Auto().run_all(problems, windrel.Context())
+    std = np.sqrt((30 * sizes) ** 2 + 25**2 + 8**2)
+    assert [result.beta for result in results] == pytest.approx((400 * sizes - 230) / std, abs=0.003)
+    assert [result.alpha["S"] for result in results] == pytest.approx(25 / std, abs=0.003)
+    assert all(result.problem is problem for result, problem in zip(results, problems, strict=True))
+    assert results[0].calls < Auto().run(problems[0], windrel.Context()).calls * 1.5
+    assert results[0].calls == results[1].calls
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_sections_whose_failure_modes_differ(seed):
+    sizes = np.array([0.0, 1.0, 2.5, 3.0, 3.5, 5.0, 8.0])
+    problems = sections("min(z - A, 6 - z / 2 - B)", sizes, A=Normal(mean=0, std=1), B=Normal(mean=0, std=1))
+    betas = [result.beta for result in Auto().run_all(problems, windrel.Context(seed=seed))]
+    assert betas == pytest.approx(ndtri(ndtr(sizes) * ndtr(6 - sizes / 2)), abs=0.015)
+
+
+class Holder(windrel.LimitState):
+    inputs = ("A", "B")
+
+    def __init__(self, size):
+        object.__setattr__(self, "size", np.array([size, size]))
+
+    def margin(self, x):
+        return self.size[0] - x["A"] - x["B"]
+
+
+def test_limit_states_that_differ_are_no_sections_of_one_problem():
+    variables = {"A": Normal(mean=0, std=0.6), "B": Normal(mean=0, std=0.8)}
+    problems = [windrel.Problem(limit_state=Holder(size), variables=variables) for size in (2.0, 3.0)]
+    assert [result.beta for result in Auto().run_all(problems, windrel.Context())] == pytest.approx([2, 3], abs=0.003)

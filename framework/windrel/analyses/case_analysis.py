@@ -14,7 +14,7 @@ from windrel.assumption import Assumption
 from windrel.errors import InputError, texts, within
 from windrel.model.design_case import CustomCase, DesignCase
 from windrel.model.limit_state import TIME, LimitState
-from windrel.model.observation import Observation
+from windrel.model.observation import Observation, renamed
 from windrel.model.problem import Problem
 from windrel.model.target import Target, as_target
 from windrel.parallel.context import Context
@@ -132,11 +132,12 @@ class CaseAnalysis(Analysis):
         own = case.problem
         if not (self.correlation or self.annual or self.observations) and self.age is None:
             return own
+        name = case.variable_name
         return attrs.evolve(
             own,
-            correlation=(*self.correlation, *own.correlation),
-            annual=(*own.annual, *self.annual),
-            observations=(*own.observations, *self.observations),
+            correlation=(*((name(a), name(b), rho) for a, b, rho in self.correlation), *own.correlation),
+            annual=(*own.annual, *map(name, self.annual)),
+            observations=(*own.observations, *(renamed(seen, name) for seen in self.observations)),
             age=own.age if self.age is None else self.age,
         )
 
@@ -161,21 +162,34 @@ class CaseAnalysis(Analysis):
 
     def estimate(self, case: DesignCase, context: Context, near: Assessment) -> Assessment:
         """A quicker `assess`, of a variant `near` an assessed case, as in a search. It lacks the case's warnings."""
+        return self.estimate_all([case], context, near)[0]
+
+    def estimate_all(self, cases: Sequence[DesignCase], context: Context, near: Assessment | None) -> list[Assessment]:
+        """`estimate` for each of several variants. Without `years`, the solver gets them all at once."""
         if type(self).assess is not CaseAnalysis.assess:
-            return self.assess(case, context)
-        return self._assess(case, self.solver.near(near.result), context, [])
+            return [self.assess(case, context) for case in cases]
+        if self.years is None:
+            solver = self.solver.near(near.result) if near else self.solver
+            results = solver.run_all([self.problem(case) for case in cases], context)
+            return [self._judged(case, result, None, []) for case, result in zip(cases, results, strict=True)]
+        found = []
+        for case in cases:
+            near = self._assess(case, self.solver.near(near.result) if near else self.solver, context, [])
+            found.append(near)
+        return found
 
     def _assess(self, case: DesignCase, solver: Solver, context: Context, warnings: list[str]) -> Assessment:
         problem = self.problem(case)
-        target = case.target()
         if self.years is None:
-            lifetime = None
-            result = solver.run(problem, context)
-            warnings += result.warnings
-        else:
-            lifetime = self._time_model.checked_lifetime(problem, self.years, solver, context)
-            result = lifetime.result
-            warnings += [*result.warnings, *lifetime.warnings, *_over_years(case, problem, self.annual)]
+            return self._judged(case, solver.run(problem, context), None, warnings)
+        lifetime = self._time_model.checked_lifetime(problem, self.years, solver, context)
+        return self._judged(case, lifetime.result, lifetime, warnings)
+
+    def _judged(self, case: DesignCase, result: Result, lifetime: Lifetime | None, warnings: list[str]) -> Assessment:
+        target = case.target()
+        warnings = [*warnings, *result.warnings]
+        if lifetime is not None:
+            warnings += [*lifetime.warnings, *_over_years(case, self.problem(case), self.annual)]
             if self.target_on == "lifetime" and not isinstance(self.target_beta, float) and target is not None:
                 # A case's own target is annual, as is a table's. A lifetime's is that of as many independent years.
                 years = lifetime.years - lifetime.age

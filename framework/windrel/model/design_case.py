@@ -56,6 +56,10 @@ class DesignCase(Pluggable, Presentable):
         """The case with more of its variables or constants replaced."""
         return attrs.evolve(self, variables={**self.variables, **variables}) if variables else self
 
+    def variable_name(self, name: str) -> str:
+        """What the problem calls a variable that may be written in several ways, as in a nested system."""
+        return name
+
     def given_variables(self) -> Mapping[str, RandomVariable | float]:
         """The value of each name that `variables` may replace. A sweep's path, such as "F.cov", starts from it."""
         variables = self.problem.variables

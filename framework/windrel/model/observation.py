@@ -1,8 +1,8 @@
 """What was seen of a component: a proof load that it carried, or a measurement."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
-from typing import ClassVar
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -10,8 +10,11 @@ import scipy
 
 from windrel.errors import AnalysisError
 from windrel.model.limit_state import TIME, LimitState
+from windrel.model.products import Product
+from windrel.model.wrapper import LimitStateWrapper
 from windrel.plugin.building import as_declared
 from windrel.plugin.pluggable import Pluggable, attribute
+from windrel.plugin.varying import parts_of
 from windrel.validators import number
 from windrel.variables.standard_normal import Array
 
@@ -103,3 +106,14 @@ class Measurement(Observation):
 
     def _log_likelihood(self, x: Mapping[str, Array]) -> Array:
         return np.nan_to_num(-(((self.quantity.margin(x) - self.value) / self.std) ** 2) / 2, nan=-1e300)
+
+
+def renamed(seen: Observation, name_of: Callable[[str], str]) -> Observation:
+    """The observation, with its expressions taking their variables under other names."""
+    changes: dict[str, Any] = {}
+    for field, state in parts_of(seen).items():
+        names = [name for name in state.inputs if name_of(name) != name] if isinstance(state, LimitState) else []
+        if names:
+            substitutions = {name: Product(powers={name_of(name): 1}) for name in names}
+            changes[field] = LimitStateWrapper(component=state, substitutions=substitutions)
+    return attrs.evolve(seen, **changes) if changes else seen

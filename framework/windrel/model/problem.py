@@ -184,6 +184,11 @@ class Problem:
     def time_dependent(self) -> bool:
         return (TIME in self._inputs and TIME not in self.variables) or bool(self.ageing)
 
+    @property
+    def is_whole_when_new(self) -> bool:
+        """Whether it only deteriorates, and is known not to have failed at age 0."""
+        return self.age == 0 and self.time_dependent and not self.annual
+
     def at(self, time: float) -> "Problem":
         """The problem at an age in years."""
         return attrs.evolve(self, variables={**self.variables, TIME: time}) if self.time_dependent else self

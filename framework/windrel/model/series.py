@@ -79,7 +79,9 @@ def independent_parts(problem: Problem) -> list[Problem]:
         joined = names.union(*(group for group in groups if group & names))
         groups = [*(group for group in groups if not group & names), joined]
     members = [[part for part, names in zip(parts, used, strict=True) if names & group] for group in groups]
-    if not all(used) or sum(map(bool, members)) < 2:
+    observed = {name for seen in problem.observations for name in seen.inputs}
+    is_lost = any(group & observed and not own for own, group in zip(members, groups, strict=True))
+    if is_lost or not all(used) or sum(map(bool, members)) < 2:
         return [problem]
     return [_part(problem, tuple(own), group) for own, group in zip(members, groups, strict=True) if own]
 

@@ -102,7 +102,10 @@ class Lifetime(Presentable):
         """The interval of `beta_on(on)`, taking the years' errors as fully correlated."""
         if self.annual_pf_interval is None:
             return None
-        high, low = (attrs.evolve(self, annual_pf=pf.clip(0, 1)).beta_on(on) for pf in self.annual_pf_interval)
+        if on == "worst-year":
+            high, low = reliability_index(self.annual_pf_interval.max(axis=1).clip(0, 1)).tolist()
+        else:
+            high, low = (attrs.evolve(self, annual_pf=pf.clip(0, 1)).beta_on(on) for pf in self.annual_pf_interval)
         return low, high
 
     def data(self) -> dict[str, Any]:

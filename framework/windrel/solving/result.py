@@ -40,6 +40,11 @@ class DesignPoint:
     def u(self) -> Array:
         return self.beta * self.direction
 
+    def direction_in(self, problem: Problem) -> Array:
+        """`direction` in another problem's coordinates, by name. It lacks the variables that are not there."""
+        own = dict(zip(self.problem.joint.names, self.direction, strict=True))
+        return np.array([own.get(name, 0.0) for name in problem.joint.names])
+
     @cached_property
     def values(self) -> dict[str, float]:
         """The value of each random variable."""

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Sequence
 from functools import partial
 from typing import ClassVar
 
@@ -50,6 +51,10 @@ class Solver(Pluggable):
         self.check(problem)
         result = self.solve_observed(problem, context) if problem.observations else _solved(self, context, problem)
         return self.completed(result if problem.rate is None else _times_rate(result, problem.rate), context)
+
+    def run_all(self, problems: Sequence[Problem], context: Context) -> list[Result]:
+        """`run` for each. A solver may take at once those that differ only in constants, such as a tower's sections."""
+        return [self.run(problem, context) for problem in problems]
 
     def completed(self, result: Result, context: Context) -> Result:
         """The result with the settings and the model's own warnings on it."""

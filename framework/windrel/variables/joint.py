@@ -82,7 +82,8 @@ class JointModel:
         for name in self.annual:
             self._require_random(name, "annual")
         self._check_pairs()
-        self.warnings  # noqa: B018 - computing them checks the correlations and the conditional variables
+        if not self.independent:
+            self.warnings  # noqa: B018 - computing them checks the correlations and the conditional variables
 
     @cached_property
     def random(self) -> dict[str, RandomVariable]:

@@ -1,19 +1,15 @@
 """Systems of whole cases, such as one component over its load cases."""
 
 import copy
-import math
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from functools import cached_property, partial
-from types import MappingProxyType
 from typing import Any, TypeGuard, TypeVar
 
 import attrs
-import numpy as np
 
 import windrel
 from windrel import (
-    Array,
     Assumption,
     DesignCase,
     InputError,
@@ -24,86 +20,12 @@ from windrel import (
     as_declared,
     number,
 )
+from windrel_components.systems.case_parts import CasePart, RenamedVariable, SameQuantile, scatter_of
 from windrel_components.systems.limit_states import KOutOfN
 from windrel_components.systems.own_variables import keepers_of, kept_default
-from windrel_components.systems.sharing import Place, Rule, Sharing, is_within, labels_of, spellings
+from windrel_components.systems.sharing import Place, Rule, Sharing, is_within, labels_of
 
 T = TypeVar("T")
-
-
-@attrs.frozen(kw_only=True)
-class _Part(windrel.LimitStateWrapper):
-    """A case's limit state under the system's names for its variables, in units of its own scatter.
-
-    Its case has given it all its inputs, so it takes no default and nothing of another part's.
-    """
-
-    scale: float
-
-    optional_inputs = ()
-    closed_form = True
-    defaults = MappingProxyType({})
-
-    @cached_property
-    def inputs(self) -> tuple[str, ...]:
-        formulas = self.substitutions.values()
-        return tuple(name for one in formulas for name in (one.powers if isinstance(one, Product) else one.inputs))
-
-    @property
-    def equation(self) -> str:
-        return self.component.equation
-
-    def component_values(self, x: Mapping[str, Any]) -> dict[str, Any]:
-        values = super().component_values(x)
-        return {name: values[name] for name in self.substitutions}
-
-    def margin(self, x: Mapping[str, Array]) -> Array:
-        return super().margin(x) / self.scale
-
-
-@attrs.frozen(kw_only=True)
-class _SameQuantile(LimitState):
-    """the part's own load, at the quantile that the shared one has."""
-
-    inputs: tuple[str]
-    shared: Any
-    own: Any
-
-    closed_form = True
-
-    def margin(self, x: Mapping[str, Array]) -> Array:
-        return np.asarray(self.own.from_normal(self.shared.to_normal(np.asarray(x[self.inputs[0]])).clip(-37, 37)))[()]
-
-
-@attrs.frozen(kw_only=True)
-class _Renamed(windrel.DependentVariable):
-    """A conditional variable under the system's names for those that it depends on."""
-
-    variable: RandomVariable
-    names: Mapping[str, str]
-
-    @property
-    def depends_on(self) -> tuple[str, ...]:
-        return tuple(self.names.get(name, name) for name in self.variable.depends_on)
-
-    def given(self, x: Mapping[str, Any]) -> RandomVariable:
-        return self.variable.given(self._own(x))
-
-    def branch_conditions(self) -> tuple[tuple[Any, ...], ...]:
-        def renamed(gap: Any) -> Any:
-            return lambda x: gap(self._own(x))
-
-        return tuple(tuple(map(renamed, gaps)) for gaps in self.variable.branch_conditions())
-
-    def outside(self, x: Mapping[str, float]) -> tuple[str, ...]:
-        return self.variable.outside(self._own(x))
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(self.variable.warnings)
-
-    def _own(self, x: Mapping[str, Any]) -> dict[str, Any]:
-        return {name: x[self.names.get(name, name)] for name in self.variable.depends_on}
 
 
 @attrs.frozen(kw_only=True)
@@ -137,7 +59,7 @@ class CaseSystem(DesignCase):
         annual: list[str] = []
         pairs: list[tuple[str, str, float]] = []
         # A series system is whole at age 0 exactly when its parts are, so it can say that for all of them at once.
-        together = not self._redundant and all(_whole_when_new(case.problem) for case in self._cases.values())
+        together = not self._redundant and all(case.problem.is_whole_when_new for case in self._cases.values())
         for place, case in self._cases.items():
             label = self._labels[place]
             own = case.problem
@@ -152,20 +74,20 @@ class CaseSystem(DesignCase):
                 substitutions["time"] = Product(powers={declared["time"]: 1})
             for name, variable in own.variables.items():
                 if isinstance(variable, RandomVariable) and variable.depends_on:
-                    variable = _Renamed(variable=variable, names=names)
+                    variable = RenamedVariable(variable=variable, names=names)
                 first = variables.setdefault(names[name], variable)
-                if name in declared and (isinstance(variable, _Renamed) or first == variable):
+                if name in declared and (isinstance(variable, RenamedVariable) or first == variable):
                     substitutions[name] = Product(powers={declared[name].renamed(names[name]): 1})
                 elif name in declared:
-                    substitutions[name] = _SameQuantile(
+                    substitutions[name] = SameQuantile(
                         inputs=(declared[name].renamed(names[name]),), shared=first, own=variable
                     )
             annual += [names[name] for name in own.annual]
             pairs += [(names[first], names[second], rho) for first, second, rho in own.correlation]
             state = own.limit_state
-            if _whole_when_new(own) and not together:
+            if own.is_whole_when_new and not together:
                 state = windrel.WholeWhenNew(component=state)
-            states[place] = _Part(component=state, substitutions=substitutions, scale=_scatter(own))
+            states[place] = CasePart(component=state, substitutions=substitutions, scale=scatter_of(own))
         return Problem(
             limit_state=self._combined(states, lambda parts, k: KOutOfN(parts=parts, k=k)),
             variables=variables,
@@ -177,6 +99,16 @@ class CaseSystem(DesignCase):
     @cached_property
     def problem(self) -> Problem:
         return self.model().with_variables({name: v for name, v in self.variables.items() if not self._routes[name]})
+
+    def variable_name(self, name: str) -> str:
+        """A name may also be written as in the one part that has it."""
+        found = self._sharing.meant_by(name)
+        for label, part in self._labelled.items() if not found else ():
+            if name in part.problem.variables:
+                inside = part._sharing.meant_by(name) if _is_system(part) else [((), name)]
+                found += [((label, *place), own) for place, own in inside]
+        meant = {self._sharing.names[place][own] for place, own in found}
+        return meant.pop() if len(meant) == 1 else name
 
     def given_variables(self) -> Mapping[str, RandomVariable | float]:
         each = [case.given_variables() for case in self._cases.values()]
@@ -311,15 +243,8 @@ class CaseSystem(DesignCase):
         if "time" in routes:  # it holds the parts that age, too
             routes["time"] += [(place, "time") for place, case in cases.items() if case.problem.time_dependent]
         if labelled := [name for name, found in routes.items() if "." in name and not found]:
-            names = self._sharing_of(self._given(routes)).names
-            known = [(place, own) for place in cases for own in names[place]]
-            for name in labelled:
-                spelt = [(place, own) for place, own in known if name in spellings(place, own)]
-                routes[name] = (
-                    [(place, own) for place, own in known if names[place][own] == name]
-                    or [(place, own) for place, own in spelt if name.startswith(f"{place[0]}.")]
-                    or spelt
-                )
+            sharing = self._sharing_of(self._given(routes))
+            routes |= {name: sharing.meant_by(name) for name in labelled}
         for name, variable in self.variables.items():
             for parent in self.variables.keys() & set(getattr(variable, "depends_on", ())):
                 routes[parent] += [(place, parent) for place, _ in routes[name]]
@@ -361,19 +286,6 @@ def _as_inner(case: DesignCase) -> DesignCase:
     inner = copy.copy(case)
     object.__setattr__(inner, "_is_inner", True)
     return inner
-
-
-def _whole_when_new(problem: Problem) -> bool:
-    return problem.age == 0 and problem.time_dependent and not problem.annual
-
-
-def _scatter(problem: Problem) -> float:
-    """A rough standard deviation of the margin. The parts' margins have different units, which solvers dislike."""
-    if not problem.limit_state.vectorized:
-        return 1.0
-    margins = windrel.Evaluator(problem)(np.random.default_rng(0).standard_normal((64, problem.dimension)), 10.0)
-    scatter = float(np.ptp(np.quantile(np.nan_to_num(margins, posinf=1e300, neginf=-1e300), [0.16, 0.84])))
-    return scatter if 0 < scatter < 1e299 and math.isfinite(scatter) else 1.0
 
 
 @attrs.frozen(kw_only=True)

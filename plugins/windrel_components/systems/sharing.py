@@ -62,6 +62,16 @@ class Sharing:
                 names[place][name] = name if is_one else f"{labels[first]}.{name}"
         return names
 
+    def meant_by(self, name: str) -> list[tuple[Place, str]]:
+        """The cases' variables that a name with labels stands for. It may be written as an inner system has it."""
+        known = [(place, own) for place in self.cases for own in self.names[place]]
+        spelt = [(place, own) for place, own in known if name in spellings(place, own)]
+        return (
+            [(place, own) for place, own in known if self.names[place][own] == name]
+            or [(place, own) for place, own in spelt if name.startswith(f"{place[0]}.")]
+            or spelt
+        )
+
     def uses(self, system: Place) -> dict[str, list[str]]:
         """For each name in a system's cases, the outermost system's names for it, once for each part that has it."""
         found: dict[str, list[str]] = {}

@@ -15,6 +15,9 @@ from windrel_fatigue.sn.wake import BySpeed, Wake, at_speed, check_by_speed
 
 _DESIGN_QUANTILE = 0.9
 _BINS = 1000
+_CUBIC = np.linalg.solve(
+    np.vander([-1, 0, 1, 2]).T, np.vander(np.arange(4) / 4).T
+)  # Lagrange's weights at the quarters
 _legendre = cache(np.polynomial.legendre.leggauss)
 _hermite = cache(np.polynomial.hermite_e.hermegauss)
 
@@ -107,6 +110,7 @@ class TurbulentStress(StressRanges):
     def _knots(self) -> list[float]:
         return [speed for speed, _ in self.influence] if isinstance(self.influence, tuple) else []
 
+    @cached_property
     def _winds(self) -> tuple[Array, Array]:
         """Gauss points of the wind speed, and their probabilities."""
         edges = np.union1d(np.linspace(*self.wind_range, num=9), np.clip(self._knots, *self.wind_range))
@@ -116,7 +120,7 @@ class TurbulentStress(StressRanges):
         return speed, (half * weights).ravel() * self.wind_speed.pdf(speed)
 
     def _spectrum(self, *, design: bool) -> Spectrum:
-        speed, chance = self._winds()
+        speed, chance = self._winds
         if self.turbulence is None:
             i_ref = self.i_ref or 0.14
             mean: Any = i_ref * (0.75 * speed + 3.3)
@@ -133,14 +137,13 @@ class TurbulentStress(StressRanges):
         # y = (S / scale)^k is exponential, so it has the density y exp(−y) in ln y.
         log_y, step = np.linspace(np.log(1e-5 / np.median(rates)), np.log(200 / rates.min()), _BINS, retstep=True)
         coarse = log_y[0] + 4 * step * np.arange(-1, _BINS // 4 + 2)
-        blocks = np.split(-np.exp(coarse), range(32, len(coarse), 32))  # that fit the cache
-        sums = [np.exp(np.maximum(np.outer(block, rates), -600)) @ (weights * rates) for block in blocks]
+        minus_y, size = -np.exp(coarse)[:, None], max(2**14 // len(rates), 1)  # in blocks that fit the cache
+        blocks = (np.maximum(minus_y[start : start + size] * rates, -600) for start in range(0, len(coarse), size))
+        sums = [np.exp(block, out=block) @ (weights * rates) for block in blocks]
         density = np.exp(log_y + _four_times_as_fine(np.log(np.concatenate(sums))))
         return Spectrum(ranges=np.exp(log_y / k), cycles=self.cycles_per_year * density * step, width=float(step / k))
 
 
 def _four_times_as_fine(values: Array) -> Array:
     """Cubic interpolation of evenly spaced values, from the second to just before the last but one."""
-    t = np.arange(4) / 4
-    lagrange = [-t * (t - 1) * (t - 2) / 6, (t**2 - 1) * (t - 2) / 2, -t * (t + 1) * (t - 2) / 2, t * (t**2 - 1) / 6]
-    return np.ravel(np.lib.stride_tricks.sliding_window_view(values, 4) @ lagrange)
+    return np.ravel(np.array([values[:-3], values[1:-2], values[2:-1], values[3:]]).T @ _CUBIC)

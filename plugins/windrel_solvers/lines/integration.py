@@ -19,8 +19,8 @@ STREAM = 2**31 + 2
 FEW_FAILED = 0.7  # while this share survives, it is known better from the failures than from its own samples
 _T95 = 2.365  # Student's t for eight runs
 _SKEW = 1.25  # the runs' errors are not quite normal
-_FIRST = 64  # points of each run
-_EVEN = 0.007  # the most relative error that the first lines leave where the surface is nearly plane
+FIRST = 64  # points of each run
+EVEN = 0.007  # the most relative error that the first lines leave where the surface is nearly plane
 _MOST_CELLS = 2**20  # lines times ages, in all
 _BATCH_VALUES = 2**22
 
@@ -140,8 +140,7 @@ def integrate_near(
     if problem.observations or not problem.is_declared or problem.failure_branches():
         return None
     space = Space(problem, ages, context)
-    named = [dict(zip(point.problem.joint.names, point.direction, strict=True)) for point in points]
-    alpha = np.array([[own.get(name, 0) for name in space.joint.names] for own in named])
+    alpha = np.array([point.direction_in(problem) for point in points])
     own = np.flatnonzero((alpha**2).sum(axis=1) > 0.99)
     beta = np.array([points[i].beta for i in own.tolist()])
     modes = Modes(np.full(len(own), len(space.times) - 1), beta, alpha[own], np.ones(len(own), bool))
@@ -157,7 +156,7 @@ def _integrate(space: Space, modes: Modes, plan: Plan, precision: float, *, is_q
     ahead = np.flatnonzero(space.ages > space.problem.known_age)
     is_adapted = is_quick or space.size == 1
     is_deteriorating = len(space.ages) > 1 and not space.yearly.any()
-    first = _FIRST // 2 if is_quick and not is_deteriorating else _FIRST
+    first = FIRST // 2 if is_quick else FIRST
     points = Points(space.size, rng)
     sums = np.zeros((2, len(space.ages), RUNS))
     while True:
@@ -170,7 +169,7 @@ def _integrate(space: Space, modes: Modes, plan: Plan, precision: float, *, is_q
         pf, error = _annual(space, sums / points.count)
         error = np.hypot(error, 3 * plan.uncrossed / (RUNS * points.count))
         worst = int(ahead[pf[ahead].argmax()])
-        if not is_adapted and (space.problem.observations or not error[worst] <= _EVEN * pf[worst]):
+        if not is_adapted and (space.problem.observations or not error[worst] <= EVEN * pf[worst]):
             # The lines did not lie where failure does, and rare heavy ones would make the error look too small.
             plan = _adapted(sample, ahead, len(uniform) // RUNS, rng)
             points = Points(space.size, rng)
@@ -181,7 +180,7 @@ def _integrate(space: Space, modes: Modes, plan: Plan, precision: float, *, is_q
         if not 0 <= pf[worst] <= 1:
             raise UnsuitedError
         if is_quick:
-            is_precise = error[worst] <= 3 * precision * pf[worst] or points.count >= 4 * first
+            is_precise = error[worst] <= _share(pf[worst], precision) * pf[worst] or points.count >= 4 * first
         else:
             is_precise = _is_precise(pf[ahead], error[ahead], precision, is_deteriorating, points.count <= first)
         is_whole = points.count >= first and points.count.bit_count() == 1
@@ -208,13 +207,18 @@ def _of_observations(space: Space, evidence: float) -> tuple[str, ...]:
     return tuple(plausibility(space.problem, evidence * scale))
 
 
+def _share(pf: float, precision: float) -> float:
+    """The relative error in pf that moves β by at most `precision`."""
+    return precision * max(0.9 * float(reliability_index(pf)), 1)
+
+
 def _is_precise(pf: Array, error: Array, precision: float, is_deteriorating: bool, is_cheap: bool) -> bool:
     """Whether each age is known to the share of its pf that is `precision` in β, and a minor one to thrice that.
 
     A deteriorating component's β changes little from year to year, so its years must be known better.
     """
     worst = pf.argmax()
-    share = precision * (1 if is_deteriorating else max(0.9 * reliability_index(pf[worst]), 1))
+    share = precision if is_deteriorating else _share(pf[worst], precision)
     allowed = np.maximum(np.minimum(pf, 1.2 * (1 - pf)), np.minimum(3 * pf, 0.01 * pf[worst])) * share
     if is_deteriorating and is_cheap:
         allowed[worst] *= 0.3
@@ -229,8 +233,12 @@ def _annual(space: Space, means: Array) -> tuple[Array, Array]:
         alive = np.where(rest.mean(axis=1, keepdims=True) > FEW_FAILED, rest, alive)
     total = alive.mean(axis=1)
     pf = np.where(total > 0, failing.mean(axis=1) / total, 1.0)
-    scatter = np.sqrt(((failing - pf[:, None] * alive) ** 2).sum(axis=1) / (RUNS * (RUNS - 1)))
-    return np.minimum(pf, 1), np.where(total > 0, _SKEW * _T95 * scatter / total, 1.0)
+    return np.minimum(pf, 1), np.where(total > 0, half_widths(failing - pf[:, None] * alive) / total, 1.0)
+
+
+def half_widths(residuals: Array) -> Array:
+    """The 95 % half-width of each row's mean, from the runs' deviations from it."""
+    return np.asarray(_SKEW * _T95 * np.sqrt((residuals**2).sum(axis=1) / (RUNS * (RUNS - 1))))
 
 
 def _adapted(sample: Sample, ahead: Array, count: int, rng: np.random.Generator) -> Plan:

@@ -121,14 +121,19 @@ def _modes_of(
 
 
 def refined(space: Space, modes: Modes) -> Modes:
-    """The design points of one age, more precisely. One from which the search strays stays as it is."""
-    modes = modes.distinct()
+    """The distinct design points of one age, more precisely."""
+    return sharpened(space, modes.distinct()).distinct()
+
+
+def sharpened(space: Space, modes: Modes) -> Modes:
+    """The design points, more precisely. One from which the search strays stays as it is."""
     start = modes.beta[:, None] * modes.alpha
     found = _descend(space.margin, space.times[modes.rows], start, tolerance=2e-3, steps=4)[0]
     near = ((found.beta[:, None] * found.alpha - start[found.rows]) ** 2).sum(axis=1) < 1
-    modes.beta[found.rows[near]] = found.beta[near]
-    modes.alpha[found.rows[near]] = found.alpha[near]
-    return modes.distinct()
+    beta, alpha = modes.beta.copy(), modes.alpha.copy()
+    beta[found.rows[near]] = found.beta[near]
+    alpha[found.rows[near]] = found.alpha[near]
+    return modes._replace(beta=beta, alpha=alpha)
 
 
 def _joined(modes: list[Modes]) -> Modes:

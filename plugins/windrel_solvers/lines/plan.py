@@ -75,10 +75,13 @@ def _directions(space: Space, modes: Modes) -> Iterator[Array]:
     own *= ~space.yearly * np.where(_linear(space, modes), 6, 1)
     own *= [0.3 if space.is_observed(axis) else 1 for axis in range(space.size)]
     found = [(own.max(), axes[own.argmax()])]
+    factor = 0.1 if modes.smooth.all() else 12
+    if own.max() > factor:  # no oblique direction can do better
+        yield found.pop()[1]
     between = np.linalg.lstsq(modes.alpha * ~space.yearly, np.ones(len(weights)), rcond=0.2)[0] * ~space.yearly
     if np.count_nonzero(between) > 1:
         between /= np.linalg.norm(between)
-        found.append((scores(between[None])[0] * (0.1 if modes.smooth.all() else 12), between))
+        found.append((scores(between[None])[0] * factor, between))
     yield from (direction for score, direction in sorted(found, key=lambda pair: -pair[0]) if score > 0)
 
 

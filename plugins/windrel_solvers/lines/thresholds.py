@@ -9,6 +9,7 @@ from windrel import Array
 from windrel_solvers.lines.space import Space, UnsuitedError
 
 REACH = 8.5
+RESOLVED = 1e-4  # a row with less than this share of the highest probability is checked only to that share
 
 
 class Lines:
@@ -79,7 +80,7 @@ class Lines:
         c = 14 * uniform - 7
         wrong = (c >= thresholds) != (self._margin(self._place(c[None])) <= 0)
         odds = weights * np.exp(-(c**2) / 2) * 14 / np.sqrt(2 * np.pi)
-        if wrong.any() and np.any(wrong @ odds > 1e-3 * np.maximum(masses, 1e-4 * masses.max())):
+        if wrong.any() and np.any(wrong @ odds > 1e-3 * np.maximum(masses, RESOLVED * masses.max())):
             raise UnsuitedError
 
     def _place(self, c: Array) -> Array:

@@ -19,7 +19,7 @@ from windrel.model.limit_state import Function, LimitState
 from windrel.model.observation import Measurement, Observation, Survival
 from windrel.model.problem import Problem
 from windrel.model.products import Product
-from windrel.model.series import WholeWhenNew, independent_parts
+from windrel.model.series import WholeWhenNew, independent_parts, yearly_parts
 from windrel.model.target import Target, as_target
 from windrel.model.wrapper import LimitStateWrapper
 from windrel.output.figure import Axes, Figure
@@ -82,5 +82,5 @@ __all__ = [
     "as_variables", "decode_text", "failure_probability", "fit_posterior", "hookimpl", "independent_parts",
     "input_files", "load_plugin", "normal_score", "number", "one_of", "plausibility", "print_json", "print_table",
     "progress_bar", "reliability_index", "run_all", "solve", "spreadsheet_text", "suggest", "whole_file",
-    "with_observations", "within", "write_report",
+    "with_observations", "within", "write_report", "yearly_parts",
 ]  # fmt: skip

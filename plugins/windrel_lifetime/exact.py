@@ -18,13 +18,20 @@ from windrel import (
     independent_parts,
 )
 from windrel_lifetime.histories import Histories
-from windrel_lifetime.in_series import in_series
-from windrel_lifetime.years import ages_of, annual_pf, lifetime, pf_limits, solve_years, unchanging
-from windrel_solvers import LineIntegral, integrate, integrate_lines, is_default, with_elasticities
+from windrel_lifetime.in_series import Part, coupled_parts, in_series
+from windrel_lifetime.years import ROUGH, ages_of, annual_pf, from_lines, lifetime, pf_limits, solve_years, unchanging
+from windrel_solvers import (
+    Auto,
+    LineIntegral,
+    integrate,
+    integrate_lines,
+    is_default,
+    is_first_order,
+    with_elasticities,
+)
 
 _LIKELY = 0.3  # past this probability of failure, the survivors are simulated and not found by subtraction
 _RESOLVED = 2e-3  # how far the two halves of a quadrature's cells may disagree on a year's probability
-_ROUGH = 0.1  # the relative error in a probability that earns a warning: about 0.03 in β
 
 
 @attrs.frozen(kw_only=True)
@@ -45,10 +52,12 @@ class Exact(TimeModel):
 
     def lifetime(self, problem: Problem, years: int, solver: Solver, context: Context) -> Lifetime:
         self.check(problem, solver)
-        if is_default(solver) and len(parts := independent_parts(problem)) > 1:
-            lives = [self.lifetime(part, years, solver, context) for part in parts]
-            life = in_series(problem, parts, lives, context.seed)
+        if is_default(solver) and (parts := self._parts(problem, years, solver, context)):
+            life = in_series(problem, parts, context.seed)
             return attrs.evolve(life, result=solver.completed(life.result, context))
+        return self._whole(problem, years, solver, context)
+
+    def _whole(self, problem: Problem, years: int, solver: Solver, context: Context) -> Lifetime:
         ages = ages_of(problem, years)
         ratios = _integrated(problem, years)
         found = _by_lines(problem, ages, solver, context) if ratios is None else None
@@ -63,14 +72,35 @@ class Exact(TimeModel):
                 limits = pf_limits(results)
                 limits = None if limits is None else limits * ratios
                 life = lifetime(problem, results, pf, limits, "exact, by quadrature", warnings=unchanging(problem))
-        until_worst = tuple(age for age in ages if age <= life.worst_year)
-        is_first_order = len(until_worst) == 1 and len(life.result.design_points) == 1 and not problem.observations
-        is_the_years_own = (
-            not (found or problem.known_age or problem.observations) and abs(life.beta - life.result.beta) < 0.02
-        )
-        if is_first_order or is_the_years_own or _renewed(problem) or unchanging(problem):
-            return life
-        return attrs.evolve(life, result=with_elasticities(life.result, context, problem, until_worst, found))
+        return _with_elasticities(life, problem, ages, found, context)
+
+    def _parts(self, problem: Problem, years: int, solver: Auto, context: Context) -> list[Part]:
+        """Those of a series that can be solved apart; none if it is no such series."""
+        if len(problem.limit_state.series_parts()) < 2:
+            return []
+        independent = independent_parts(problem)
+        parts = []
+        for own in independent:
+            if coupled := coupled_parts(own, years, solver.precision, context):
+                parts += coupled
+            elif len(independent) > 1:
+                parts.append(Part(own, self._whole(own, years, solver, context)))
+        return parts
+
+
+def _with_elasticities(
+    life: Lifetime, problem: Problem, ages: tuple[int, ...], found: LineIntegral | None, context: Context
+) -> Lifetime:
+    """The worst year's result keeps its own where its β is the one that is reported."""
+    until_worst = tuple(age for age in ages if age <= life.worst_year)
+    if found is not None:
+        is_own = len(until_worst) == 1 and is_first_order(life.result)
+    else:
+        is_unconditional = not (problem.known_age or problem.observations)
+        is_own = is_unconditional and abs(life.beta - life.result.beta) < 0.02
+    if is_own or _renewed(problem) or unchanging(problem):
+        return life
+    return attrs.evolve(life, result=with_elasticities(life.result, context, problem, until_worst, found))
 
 
 def _by_lines(problem: Problem, ages: tuple[int, ...], solver: Solver, context: Context) -> LineIntegral | None:
@@ -83,22 +113,11 @@ def _by_lines(problem: Problem, ages: tuple[int, ...], solver: Solver, context: 
 
 def _from_lines(problem: Problem, found: LineIntegral, years: int, solver: Solver, context: Context) -> Lifetime:
     """A solver other than the default only says what drives the worst year."""
-    method = f"exact, integrated along {found.lines} sampled lines"
-    calls = 0
     if is_default(solver):
-        result = solver.completed(found.result(method), context)
-    else:
-        result = solver.run(problem.at(found.space.ages[found.worst]), context.quiet())
-        calls = found.calls
-    pf = found.pf[found.worst]
-    error = found.error[found.worst]
-    converged = bool(0 < error <= _ROUGH * pf)
-    warnings = [warning for warning in found.warnings if warning not in result.warnings]
-    if not converged:
-        warnings.append(f"The worst year's probability is rough: {pf:.2g} ± {error:.1g}.")
-    results = [attrs.evolve(result, converged=converged)] * years
-    limits = found.pf + np.array([[-1], [1]]) * found.error
-    return lifetime(problem, results, found.pf[-years:], limits[:, -years:], method, calls=calls, warnings=warnings)
+        result = found.result(f"exact, integrated along {found.lines} sampled lines")
+        return from_lines(problem, found, years, solver.completed(result, context))
+    result = solver.run(problem.at(found.space.ages[found.worst]), context.quiet())
+    return from_lines(problem, found, years, result, calls=found.calls)
 
 
 def _renewed(problem: Problem) -> bool:
@@ -156,7 +175,7 @@ def _sampled(problem: Problem, results: list[Result], solver: Solver, context: C
 
 def _rough(first: Array, errors: Array) -> list[str]:
     """A warning if the sampled shares leave the lifetime's probability uncertain."""
-    if not errors.sum() > _ROUGH * first.sum():
+    if not errors.sum() > ROUGH * first.sum():
         return []
     return [
         "Nearly every sampled failure had already failed in an earlier year, so the annual probabilities are rough: "

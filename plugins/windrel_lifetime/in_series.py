@@ -1,18 +1,46 @@
-"""The life of a series system, from those of parts that fail independently."""
+"""The life of a series system, from those of its parts."""
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import attrs
 import numpy as np
 
-from windrel import Array, DesignPoint, Lifetime, Problem, Result, reliability_index
-from windrel_lifetime.years import ages_of, unchanging
-from windrel_solvers import LineElasticities
+from windrel import Array, Context, DesignPoint, Lifetime, Problem, Result, reliability_index, yearly_parts
+from windrel_lifetime.years import ages_of, from_lines, unchanging
+from windrel_solvers import LineElasticities, Rivals, integrate_lines, rivals_of
+
+_MOST_COUPLED = 12
 
 
-def in_series(problem: Problem, parts: Sequence[Problem], lives: Sequence[Lifetime], seed: int) -> Lifetime:
+class Part(NamedTuple):
+    """Its life is independent of the other parts', or conditional on the survival of its `rivals`."""
+
+    problem: Problem
+    life: Lifetime
+    rivals: Rivals | None = None
+
+
+def coupled_parts(problem: Problem, years: int, precision: float, context: Context) -> list[Part] | None:
+    """Parts that share only variables that are drawn once, each along its own lines. None where those do not suit."""
+    problems = yearly_parts(problem)
+    if not 1 < len(problems) <= _MOST_COUPLED or any(map(unchanging, problems)):
+        return None
+    parts = []
+    for own, rivals in zip(problems, rivals_of(problems, years, context) or (), strict=False):
+        if (found := integrate_lines(own, ages_of(own, years), context, precision, rivals)) is None:
+            return None
+        result = found.result(f"exact, integrated along {found.lines} sampled lines")
+        parts.append(Part(own, from_lines(own, found, years, result), rivals))
+    low, high = (parts and in_series(problem, parts, context.seed).beta_interval) or (0, math.inf)
+    return parts if high - low <= 2 * precision else None
+
+
+def in_series(problem: Problem, parts: Sequence[Part], seed: int) -> Lifetime:
     """Its result still lacks the solver's settings and the warnings of the whole problem."""
+    lives = [part.life for part in parts]
+    kind = "parts" if any(part.rivals for part in parts) else "independent parts"
     each = np.array([life.annual_pf for life in lives])
     with np.errstate(divide="ignore"):
         pf = 0.0 - np.expm1(np.log1p(-each).sum(axis=0))
@@ -27,7 +55,7 @@ def in_series(problem: Problem, parts: Sequence[Problem], lives: Sequence[Lifeti
         beta=reliability_index(float(pf[worst])),
         beta_interval=(low, high),
         calls=sum(life.calls for life in lives),
-        method=f"{len(lives)} independent parts, the weakest {lives[order[0] if order else 0].result.method}",
+        method=f"{len(lives)} {kind}, the weakest {lives[order[0] if order else 0].result.method}",
         design_points=tuple(
             DesignPoint(problem=at_worst, beta=point.beta, direction=point.direction_in(at_worst))
             for i in order
@@ -37,23 +65,25 @@ def in_series(problem: Problem, parts: Sequence[Problem], lives: Sequence[Lifeti
         converged=bool(order) and all(lives[i].result.converged for i in order),
         sensitivity=_Elasticities(
             problem=at_worst,
-            parts=tuple(
-                LineElasticities(problem=parts[i], ages=ages_of(parts[i], worst + 1), seed=seed) for i in order
-            ),
+            parts=tuple(_elasticities(parts[i], worst + 1, seed) for i in order),
             betas=reliability_index(each[order, worst]),
             beta=reliability_index(float(pf[worst])),
         ),
     )
-    own = [w for part, life in zip(parts, lives, strict=True) for w in life.warnings if w not in unchanging(part)]
+    own = [w for part in parts for w in part.life.warnings if w not in unchanging(part.problem)]
     return Lifetime(
         annual_pf=pf,
         annual_pf_interval=limits,
         age=problem.known_age,
         result=result,
         calls=result.calls,
-        method=f"exact, for {len(lives)} independent parts",
+        method=f"exact, for {len(lives)} {kind}",
         warnings=(*own, *unchanging(problem)),
     )
+
+
+def _elasticities(part: Part, year: int, seed: int) -> LineElasticities:
+    return LineElasticities(problem=part.problem, ages=ages_of(part.problem, year), seed=seed, rivals=part.rivals)
 
 
 @attrs.frozen(kw_only=True, eq=False)

@@ -6,7 +6,10 @@ import attrs
 import numpy as np
 import scipy
 
-from windrel import Array, Context, Lifetime, Problem, Result, Solver, failure_probability
+from windrel import Array, Context, Lifetime, Problem, Result, Solver, failure_probability, reliability_index
+from windrel_solvers import LineIntegral
+
+ROUGH = 0.1  # the relative error in a probability that earns a warning: about 0.03 in β
 
 
 def annual_pf(weights: Array, given: Array, years: int) -> Array:
@@ -79,6 +82,23 @@ def lifetime(
         rho=rho,
         warnings=tuple(found),
     )
+
+
+def from_lines(problem: Problem, found: LineIntegral, years: int, result: Result, *, calls: int = 0) -> Lifetime:
+    """`result` is that of the worst year. The method says which other years are known only roughly."""
+    method = f"exact, integrated along {found.lines} sampled lines"
+    pf, error = found.pf[-years:], found.error[-years:]
+    worst, worst_error = found.pf[found.worst], found.error[found.worst]
+    converged = bool(0 < worst_error <= ROUGH * worst)
+    warnings = [warning for warning in found.warnings if warning not in result.warnings]
+    rough = np.flatnonzero((error > ROUGH * pf) & (pf > 1e-4 * worst) & (np.arange(years) >= problem.known_age))
+    if not converged:
+        warnings.append(f"The worst year's probability is rough: {worst:.2g} ± {worst_error:.1g}.")
+    elif len(rough):
+        spread = np.max(reliability_index(pf[rough]) - reliability_index(np.minimum(pf + error, 1)[rough]))
+        method += f"; β of {len(rough)} of the years {rough[0] + 1} to {rough[-1] + 1} only to ±{spread:.1g}"
+    results = [attrs.evolve(result, converged=converged)] * years
+    return lifetime(problem, results, pf, pf + np.array([[-1], [1]]) * error, method, calls=calls, warnings=warnings)
 
 
 def unchanging(problem: Problem) -> list[str]:

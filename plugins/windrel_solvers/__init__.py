@@ -6,8 +6,9 @@ from windrel_solvers.design_points.first_order import first_order_result
 from windrel_solvers.design_points.form import Form
 from windrel_solvers.design_points.search import Search
 from windrel_solvers.design_points.sorm import Sorm
-from windrel_solvers.lines.elasticities import LineElasticities, with_elasticities
+from windrel_solvers.lines.elasticities import LineElasticities, is_first_order, with_elasticities
 from windrel_solvers.lines.integration import LineIntegral, integrate_lines
+from windrel_solvers.lines.rivals import Rivals, rivals_of
 from windrel_solvers.quadrature import Quadrature, integrate
 from windrel_solvers.sampling.monte_carlo import MonteCarlo
 from windrel_solvers.sampling.multi_start import ImportanceSampling, MultiStartForm
@@ -20,9 +21,9 @@ from windrel_solvers.surrogates.response_surface import ResponseSurface
 
 __all__ = [
     "Auto", "DirectionalSampling", "Form", "ImportanceSampling", "Kriging", "LatinHypercube", "LineElasticities",
-    "LineIntegral", "LineSampling", "MonteCarlo", "MultiStartForm", "Quadrature", "ResponseSurface", "Search", "Sobol",
-    "Sorm", "SubsetSimulation", "every_plane", "failure_samples", "first_order_result", "integrate", "integrate_lines",
-    "is_default", "with_elasticities",
+    "LineIntegral", "LineSampling", "MonteCarlo", "MultiStartForm", "Quadrature", "ResponseSurface", "Rivals", "Search",
+    "Sobol", "Sorm", "SubsetSimulation", "every_plane", "failure_samples", "first_order_result", "integrate",
+    "integrate_lines", "is_default", "is_first_order", "rivals_of", "with_elasticities",
 ]  # fmt: skip
 
 

@@ -9,7 +9,7 @@ import attrs
 
 from windrel import AnalysisError, Context, DesignPoint, Evaluator, InputError, Problem, Result, Solver, number
 from windrel_solvers.design_points.first_order import design_points, union_beta
-from windrel_solvers.lines.elasticities import with_elasticities
+from windrel_solvers.lines.elasticities import is_first_order, with_elasticities
 from windrel_solvers.lines.integration import LineIntegral, integrate_lines, integrate_near
 from windrel_solvers.lines.sections import are_sections, integrate_sections
 from windrel_solvers.quadrature import Quadrature
@@ -72,9 +72,7 @@ class Auto(Solver):
         if found is None or not found.half_width <= self.precision:
             return None
         result = found.result(f"integrated along {found.lines} sampled lines")
-        if len(result.design_points) == 1 and not problem.observations:
-            return result
-        return with_elasticities(result, context, problem, found=found)
+        return result if is_first_order(result) else with_elasticities(result, context, problem, found=found)
 
     def _by_sampling(self, problem: Problem, context: Context) -> Result:
         g, rng = Evaluator(problem, context), context.rng(STREAM)

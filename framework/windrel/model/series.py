@@ -1,4 +1,4 @@
-"""A series system as groups of parts that have no variable in common, and so fail independently."""
+"""A series system as groups of parts that can be solved apart."""
 
 from collections.abc import Iterable, Mapping
 from functools import reduce
@@ -56,6 +56,13 @@ class _Group(LimitState):
     def margin(self, x: Mapping[str, Array]) -> Array:
         return reduce(np.minimum, (part.margin(x) for part in self.parts))
 
+    @property
+    def redundant(self) -> bool:
+        return any(part.redundant for part in self.parts)
+
+    def series_parts(self) -> tuple[LimitState, ...]:
+        return self.parts
+
     def failure_branches(self) -> tuple[Branch, ...]:
         return tuple(branch for part in self.parts for branch in part.failure_branches())
 
@@ -86,14 +93,40 @@ def independent_parts(problem: Problem) -> list[Problem]:
     return [_part(problem, tuple(own), group) for own, group in zip(members, groups, strict=True) if own]
 
 
-def _part(problem: Problem, parts: tuple[LimitState, ...], names: set[str]) -> Problem:
+def yearly_parts(problem: Problem) -> list[Problem]:
+    """A series as groups of parts that share no yearly variable. Each keeps all the variables that are drawn once."""
+    parts = problem.limit_state.series_parts()
+    tied = {name for pair in problem.correlation for name in pair[:2]}
+    tied.update(name for own, v in problem.joint.random.items() if v.depends_on for name in (own, *v.depends_on))
+    if not problem.annual or problem.ageing or problem.rate is not None or not tied.isdisjoint(problem.annual):
+        return [problem]
+    groups: list[tuple[set[str], tuple[LimitState, ...]]] = []
+    for part in parts:
+        names = {*part.inputs, *part.optional_inputs}.intersection(problem.annual)
+        joined = [group for group in groups if group[0] & names]
+        members = (*(member for _, own in joined for member in own), part)
+        groups = [group for group in groups if not group[0] & names]
+        groups.append((names.union(*(own for own, _ in joined)), members))
+    found = []
+    for names, members in groups if len(groups) > 1 else ():
+        state, age = _together(problem, members, is_yearly=bool(names))
+        found.append(attrs.evolve(problem, limit_state=state, annual=sorted(names), age=age))
+    return found or [problem]
+
+
+def _together(problem: Problem, parts: tuple[LimitState, ...], *, is_yearly: bool) -> tuple[LimitState, int | None]:
+    """Some parts as one limit state, and its age. If all were whole when new, the age of 0 says so."""
     state = _Group(parts=parts)
-    annual = [name for name in problem.annual if name in names]
     age = problem.known_age or problem.age
     rules = [[one for one in objects_in(part) if isinstance(one, WholeWhenNew)] for part in parts]
-    if all(rules) and not annual:
-        state = replaced(state, {id(one): {"applies": False} for own in rules for one in own})
-        age = age or 0
+    if is_yearly or not all(rules):
+        return state, age
+    return replaced(state, {id(one): {"applies": False} for own in rules for one in own}), age or 0
+
+
+def _part(problem: Problem, parts: tuple[LimitState, ...], names: set[str]) -> Problem:
+    annual = [name for name in problem.annual if name in names]
+    state, age = _together(problem, parts, is_yearly=bool(annual))
     observations = [seen for seen in problem.observations if names & set(seen.inputs)]
     needed = {*names, *state.inputs, *state.optional_inputs, *(name for seen in observations for name in seen.inputs)}
     needed.update(parent for name in names for parent in getattr(problem.variables[name], "depends_on", ()))

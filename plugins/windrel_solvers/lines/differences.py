@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windrel import Array
+from windrel_solvers.lines.integration import half_widths
 from windrel_solvers.lines.space import Space
 
 SMALL = np.array([[1e-3], [1e-4], [1e-5], [1e-6]])
@@ -14,6 +15,9 @@ SMALL = np.array([[1e-3], [1e-4], [1e-5], [1e-6]])
 
 LARGE = np.array([[0.15, -0.15], [0.015, -0.015]])
 """The same, where failures are counted."""
+
+_PRECISE = 0.02
+_ROUGH = 0.08
 
 Elasticities = dict[str, dict[str, float]]
 
@@ -28,25 +32,49 @@ class _Change(NamedTuple):
     size: float
 
 
-def differences(space: Space, v: Array, steps: Array, betas: Callable[[Sequence[Space]], Array]) -> Elasticities:
-    """`v` is a typical point of failure, and `betas` gives the β of models. What no step resolves is NaN."""
-    point = {name: float(value) for name, value in space.values(v, np.array(space.ages[-1])).items()}
-    found: Elasticities = {"mean": {}, "std": {}, "constant": {}}
-    left = list(_changes(space, point))
-    for change in left:
-        found[change.group][change.name] = change.size and math.nan
-    left = [change for change in left if 0 < abs(change.size) < math.inf]
-    for row in steps:
-        if not left:
-            break
-        beta, *others = betas([space, *(_varied(space, one, step, point) for one in left for step in row)])
-        for change, gains in zip(list(left), np.reshape(others, (len(left), -1)) - beta, strict=True):
-            if max(abs(gains)) < 0.4:
-                found[change.group][change.name] = float(sum(gains / row) / len(row) * change.size / beta)
-                left.remove(change)
-            elif steps is LARGE and change.group != "constant":  # it moves a narrow region off the samples
-                left.remove(change)
-    return found
+class Differences:
+    """The best estimate so far of each elasticity, with its 95 % half-width."""
+
+    def __init__(self) -> None:
+        self._best: dict[tuple[str, str], tuple[float, float]] = {}
+
+    @property
+    def is_precise(self) -> bool:
+        return bool(self._best) and all(map(self._is_within, self._best))
+
+    def elasticities(self) -> Elasticities:
+        """What is known only roughly is NaN."""
+        found: Elasticities = {"mean": {}, "std": {}, "constant": {}}
+        for (group, name), (value, _) in self._best.items():
+            found[group][name] = value if self._is_within((group, name), _ROUGH) else math.nan
+        return found
+
+    def improve(self, space: Space, v: Array, steps: Array, betas: Callable[[Sequence[Space]], Array]) -> None:
+        """`v` is a typical point of failure. `betas` gives a row for each model, with the β of each run."""
+        point = {name: float(value) for name, value in space.values(v, np.array(space.ages[-1])).items()}
+        changes = list(_changes(space, point))
+        for change in changes:
+            is_defined = 0 < abs(change.size) < math.inf
+            self._best.setdefault(change[:2], (change.size and math.nan, math.inf if is_defined else 0.0))
+        left = [change for change in changes if not self._is_within(change[:2])]
+        for row in steps:
+            if not left:
+                break
+            base, *others = betas([space, *(_varied(space, one, step, point) for one in left for step in row)])
+            gains = np.reshape(others, (len(left), len(row), -1)) - base
+            by_run = (gains / row[:, None]).mean(axis=1) * [[change.size / base.mean()] for change in left]
+            values = by_run.mean(axis=1)
+            errors = half_widths(by_run - values[:, None])
+            is_small = np.abs(gains.mean(axis=2)).max(axis=1) < 0.4
+            for change, value, error, small in zip(list(left), values, errors, is_small, strict=True):
+                if small and error < self._best[change[:2]][1]:
+                    self._best[change[:2]] = float(value), float(error)
+                if small or (steps is LARGE and change.group != "constant"):  # it moves a narrow region off the samples
+                    left.remove(change)
+
+    def _is_within(self, key: tuple[str, str], tolerance: float = _PRECISE) -> bool:
+        value, error = self._best[key]
+        return error == 0 or error <= tolerance * (1 + abs(value))
 
 
 def _changes(space: Space, point: Mapping[str, float]) -> Iterator[_Change]:
@@ -60,12 +88,16 @@ def _changes(space: Space, point: Mapping[str, float]) -> Iterator[_Change]:
     for name, value in space.joint.constants.items():
         if name != "time":
             yield _Change("constant", name, 0.1 * value, 0.0, 10.0 * (value != 0))
-    if "time" in space.joint.constants or problem.time_dependent:  # it means nothing if a formula picks some ages
+    if "time" in space.joint.constants or _ages(space):  # it means nothing if a formula picks some ages
         shift = 0.1 * space.joint.constants.get("time", 0.0)
         yield _Change("constant", "time", shift, 0.1, math.nan if is_picking else 10.0)
 
 
+def _ages(space: Space) -> bool:
+    return space.problem.time_dependent or bool(space.rivals and space.rivals.time_dependent)
+
+
 def _varied(space: Space, change: _Change, step: float, point: Mapping[str, float]) -> Space:
-    if change.name == "time" and space.problem.time_dependent:  # all ages grow together
-        return space.varied(space.joint, space.ages * (1 + step * change.stretch))
+    if change.name == "time" and _ages(space):  # all ages grow together
+        return space.varied(space.joint, space.ages, 1 + step * change.stretch)
     return space.varied(space.joint.moved(change.name, step * change.shift, step * change.stretch, point), space.ages)

@@ -8,14 +8,14 @@ import attrs
 import numpy as np
 
 from windrel import Array, Context, DesignPoint, Problem, Result, plausibility, reliability_index
-from windrel_solvers.lines.modes import Modes, find_modes, refined, search_scales
+from windrel_solvers.lines.modes import STREAM, Modes, find_modes, refined, search_scales
 from windrel_solvers.lines.plan import Plan, fitted, plans
 from windrel_solvers.lines.points import RUNS, Points
+from windrel_solvers.lines.rivals import Rivals
 from windrel_solvers.lines.sample import Draws, Sample
 from windrel_solvers.lines.space import Space, UnsuitedError
 from windrel_solvers.sampling.regions import unseen
 
-STREAM = 2**31 + 2
 FEW_FAILED = 0.7  # while this share survives, it is known better from the failures than from its own samples
 _T95 = 2.365  # Student's t for eight runs
 _SKEW = 1.25  # the runs' errors are not quite normal
@@ -110,7 +110,11 @@ class LineIntegral:
 
 
 def integrate_lines(
-    problem: Problem, ages: Sequence[int] | None, context: Context, precision: float = 0.01
+    problem: Problem,
+    ages: Sequence[int] | None,
+    context: Context,
+    precision: float = 0.01,
+    rivals: Rivals | None = None,
 ) -> LineIntegral | None:
     """The probabilities at rising `ages`, with the worst β to ± `precision` if that can be had.
 
@@ -119,7 +123,7 @@ def integrate_lines(
     """
     if not problem.limit_state.vectorized:
         return None
-    space = Space(problem, ages, context)
+    space = Space(problem, ages, context, rivals)
     found: list[LineIntegral] = []
     with np.errstate(all="ignore"), suppress(UnsuitedError):
         modes = find_modes(space, context.rng(STREAM))
@@ -155,7 +159,7 @@ def _integrate(space: Space, modes: Modes, plan: Plan, precision: float, *, is_q
     rng = space.context.rng(STREAM, 2)
     ahead = np.flatnonzero(space.ages > space.problem.known_age)
     is_adapted = is_quick or space.size == 1
-    is_deteriorating = len(space.ages) > 1 and not space.yearly.any()
+    is_deteriorating = len(space.ages) > 1 and not space.yearly.any() and not space.rivals
     first = FIRST // 2 if is_quick else FIRST
     points = Points(space.size, rng)
     sums = np.zeros((2, len(space.ages), RUNS))
@@ -171,7 +175,7 @@ def _integrate(space: Space, modes: Modes, plan: Plan, precision: float, *, is_q
         worst = int(ahead[pf[ahead].argmax()])
         if not is_adapted and (space.problem.observations or not error[worst] <= EVEN * pf[worst]):
             # The lines did not lie where failure does, and rare heavy ones would make the error look too small.
-            plan = _adapted(sample, ahead, len(uniform) // RUNS, rng)
+            plan = adapted(sample, ahead, len(uniform) // RUNS, rng)
             points = Points(space.size, rng)
             sums[:] = 0
             is_adapted = True
@@ -228,7 +232,7 @@ def _is_precise(pf: Array, error: Array, precision: float, is_deteriorating: boo
 def _annual(space: Space, means: Array) -> tuple[Array, Array]:
     """The probabilities given survival, and their errors, from each run's means of `failing` and `alive`."""
     failing, alive = means
-    if not space.problem.observations:
+    if not (space.problem.observations or space.rivals):
         rest = 1 - (np.cumsum(failing, axis=0) - failing)
         alive = np.where(rest.mean(axis=1, keepdims=True) > FEW_FAILED, rest, alive)
     total = alive.mean(axis=1)
@@ -241,7 +245,7 @@ def half_widths(residuals: Array) -> Array:
     return np.asarray(_SKEW * _T95 * np.sqrt((residuals**2).sum(axis=1) / (RUNS * (RUNS - 1))))
 
 
-def _adapted(sample: Sample, ahead: Array, count: int, rng: np.random.Generator) -> Plan:
+def adapted(sample: Sample, ahead: Array, count: int, rng: np.random.Generator) -> Plan:
     """The plan with more lines around those that fail, and around the survivors where those are not most."""
     space = sample.space
     first = plan = sample.draws.plan
@@ -249,7 +253,7 @@ def _adapted(sample: Sample, ahead: Array, count: int, rng: np.random.Generator)
         if attempt:
             sample = Sample(space, Draws(space, plan, Points(space.size, rng).take(count), rng), plan.start)
         wanted = [sample.failing[ahead].sum(axis=0)]
-        if space.problem.observations or sample.failing.mean(axis=1).sum() > 1 - FEW_FAILED:
+        if space.problem.observations or space.rivals or sample.failing.mean(axis=1).sum() > 1 - FEW_FAILED:
             wanted.append(sample.alive[ahead[0]])
         more = [fitted(sample.draws.v @ plan.across, weights) for weights in wanted if weights.sum() > 0]
         plan = first._replace(mixture=(*first.mixture, *more))

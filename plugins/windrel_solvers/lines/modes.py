@@ -13,6 +13,7 @@ from windrel_solvers.lines.space import Space, UnsuitedError
 from windrel_solvers.sampling.event import Event
 from windrel_solvers.sampling.regions import SCALES, find_regions
 
+STREAM = 2**31 + 2
 FARTHEST = 9.0
 _STEP = 1e-5
 _MOST_VALUES = 2**22  # in one array

@@ -1,7 +1,7 @@
 """Which way the lines run, and where they are drawn."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -38,8 +38,8 @@ class Plan(NamedTuple):
     uncrossed: Array
 
 
-def plans(space: Space, modes: Modes) -> Iterator[Plan]:
-    """The plans that are worth trying, with the most promising first."""
+def plans(space: Space, modes: Modes, axes: Sequence[int] | None = None) -> Iterator[Plan]:
+    """The plans that are worth trying, with the most promising first. With `axes`, only along one of those."""
     pf = scipy.special.ndtr(-modes.beta) * (modes.beta < FARTHEST)
     largest = np.zeros(len(space.times))
     np.maximum.at(largest, modes.rows, pf)
@@ -49,12 +49,16 @@ def plans(space: Space, modes: Modes) -> Iterator[Plan]:
     matter = matter[np.argsort(modes.beta[matter])]
     modes = modes.chosen(matter)
     is_common = largest.max() * (len(space.ages) if space.yearly.any() else 1) > 0.1
-    with_origin = is_common or bool(space.problem.observations) or not modes.smooth.all()
-    for direction in _directions(space, modes):
+    with_origin = is_common or bool(space.problem.observations or space.rivals) or not modes.smooth.all()
+    if space.rivals:
+        directions: Iterable[Array] = [space.rivals.direction]
+    else:
+        directions = _directions(space, modes, axes)
+    for direction in directions:
         yield _plan(space, modes, direction, with_origin=with_origin)
 
 
-def _directions(space: Space, modes: Modes) -> Iterator[Array]:
+def _directions(space: Space, modes: Modes, allowed: Sequence[int] | None) -> Iterator[Array]:
     """A line runs along yearly variables or along lasting ones, never both. One variable's lines are the cheapest."""
     weights = scipy.special.ndtr(-modes.beta)
     weights /= weights.sum()
@@ -67,6 +71,8 @@ def _directions(space: Space, modes: Modes) -> Iterator[Array]:
         return np.asarray(np.where(least > _CROSSING, least, otherwise))
 
     own = scores(axes)
+    if allowed is not None:
+        own *= np.isin(np.arange(space.size), allowed)
     loads = own * [name in space.problem.annual for name in space.joint.names]
     # A yearly load comes first. Sampling its years would make the lines of another variable noisy.
     if loads.max() > (0.01 if space.yearly.any() else 1) * _CROSSING:
@@ -79,7 +85,7 @@ def _directions(space: Space, modes: Modes) -> Iterator[Array]:
     if own.max() > factor:  # no oblique direction can do better
         yield found.pop()[1]
     between = np.linalg.lstsq(modes.alpha * ~space.yearly, np.ones(len(weights)), rcond=0.2)[0] * ~space.yearly
-    if np.count_nonzero(between) > 1:
+    if np.count_nonzero(between) > 1 and allowed is None:
         between /= np.linalg.norm(between)
         found.append((scores(between[None])[0] * factor, between))
     yield from (direction for score, direction in sorted(found, key=lambda pair: -pair[0]) if score > 0)

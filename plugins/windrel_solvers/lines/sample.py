@@ -70,8 +70,9 @@ class Sample:
             alive = np.cumsum(spans[::-1], axis=0)[::-1][:count]
         elif space.problem.observations:
             self.weights = self.weights * space.likelihood(draws.v)
-        self.failing = failing * self.weights
-        self.alive = alive * self.weights
+        weights = self.weights * space.rivals.survival(space, draws.v) if space.rivals else self.weights
+        self.failing = failing * weights
+        self.alive = alive * weights
 
     @cached_property
     def lines(self) -> Lines:

@@ -8,8 +8,8 @@ import numpy as np
 import scipy
 
 from windrel import Array, Context, DesignPoint, Problem, Result, reliability_index
-from windrel_solvers.lines.integration import EVEN, FIRST, STREAM, half_widths
-from windrel_solvers.lines.modes import Modes, find_modes, search_scales, sharpened
+from windrel_solvers.lines.integration import EVEN, FIRST, half_widths
+from windrel_solvers.lines.modes import STREAM, Modes, find_modes, search_scales, sharpened
 from windrel_solvers.lines.plan import Plan, plans
 from windrel_solvers.lines.points import RUNS, Points
 from windrel_solvers.lines.sample import Draws

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 
@@ -12,14 +13,28 @@ class UnsuitedError(Exception):
     """The problem cannot be integrated along these lines."""
 
 
+class Condition(Protocol):
+    """What the other parts of a series must survive, as `Rivals` has it."""
+
+    @property
+    def direction(self) -> Array: ...
+    @property
+    def time_dependent(self) -> bool: ...
+    def survival(self, space: "Space", v: Array) -> Array: ...
+
+
 class Space:
     """Points v have their coordinates last. `times` is a column of the ages that differ.
 
-    Without `ages` there is one period, in which no variable is yearly.
+    Without `ages` there is one period, in which no variable is yearly. The margin sees each age times `stretch`.
     """
 
-    def __init__(self, problem: Problem, ages: Sequence[int] | None, context: Context) -> None:
+    def __init__(
+        self, problem: Problem, ages: Sequence[int] | None, context: Context, rivals: Condition | None = None
+    ) -> None:
         self.problem = problem
+        self.rivals = rivals
+        self.stretch = 1.0
         self.joint = problem.joint
         self.context = context
         self.g = Evaluator(problem, context)
@@ -31,13 +46,21 @@ class Space:
 
     @property
     def times(self) -> Array:
-        return self.ages[: None if self.problem.time_dependent else 1, None]
+        return np.asarray(self.stretch * self.ages[: None if self.problem.time_dependent else 1, None])
 
-    def varied(self, joint: JointModel, ages: Array) -> "Space":
+    def varied(self, joint: JointModel, ages: Array, stretch: float = 1.0) -> "Space":
         """The same coordinates, for other distributions or fewer ages."""
         other = copy.copy(self)
         other.joint = joint
         other.ages = ages
+        other.stretch = stretch
+        return other
+
+    def of_part(self, problem: Problem, ages: Array) -> "Space":
+        """The same coordinates, for another limit state of the same variables."""
+        other = self.varied(self.joint, ages, self.stretch)
+        other.problem = problem
+        other.g = Evaluator(problem, self.context)
         return other
 
     def u(self, v: Array) -> Array:

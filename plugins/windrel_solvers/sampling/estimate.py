@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from windrel import Array, DesignPoint, Evaluator, Result, reliability_index
-from windrel_solvers.lines.elasticities import with_elasticities
+from windrel_solvers.lines.elasticities import is_first_order, with_elasticities
 
 Z95 = 1.959964
 ROUGH = 0.1  # a half-width in β that gets a warning even where no precision was asked for
@@ -70,7 +70,7 @@ class Estimate:
     ) -> Result:
         """The result. Without `points`, the design point is estimated from the mean failure point."""
         found = [*g.warnings, *warnings, *self._doubts(precision)]
-        is_first_order = len(points) == 1 and abs(points[0].beta - self.beta) < 0.15
+        has_points = bool(points)
         if not points and self.centre is not None and math.isfinite(self.beta) and self.centre.any():
             points = [DesignPoint(problem=g.problem, beta=self.beta, direction=self.centre)]
             method += "; α from the mean failure point"
@@ -86,7 +86,7 @@ class Estimate:
             warnings=found,
             converged=not warnings and self.half_width <= (ROUGH if precision is None else precision),
         )
-        return result if is_first_order else with_elasticities(result, g.context, g.problem)
+        return result if has_points and is_first_order(result) else with_elasticities(result, g.context, g.problem)
 
     def _doubts(self, precision: float | None) -> list[str]:
         warnings = []

@@ -309,3 +309,56 @@ def test_a_redundant_system_does_not_join_the_parts_in_series_with_it(case):
     safe = CustomCase(limit_state="1e30 + u", variables={"u": Gumbel(mean=1, cov=0.3)})
     system = SeriesCase(parts=[case, ParallelCase(parts=[safe, safe]), case])
     assert random_variables(system) == random_variables(SeriesCase(parts=[case, safe, case]))
+
+
+def two_load_cases(cls, first, second, load, **fields):
+    return cls(
+        parts=[first.under("dlc6.1", characteristic_load=load), second.under("dlc1.3", characteristic_load=load)],
+        **fields,
+    )
+
+
+def with_mode(one, other, *, first=False):
+    """`one` in series with `other`, whose variables go by its label."""
+    parts = [("own", one.state), ("added", other.state)]
+    variables = {f"own.{name}": v for name, v in one.variables.items()}
+    variables |= {f"added.{name}": v for name, v in other.variables.items()}
+    return Sample(Series(parts=dict(parts[::-1] if first else parts)), variables, one.load)
+
+
+@few
+@given(systems, pairs, st.booleans())
+@example(ParallelCase, ("tower-buckling", "tower-yield"), True)
+def test_adding_a_failure_mode_to_a_part_never_raises_beta(cls, names, first):
+    one, other = (STATIC[name] for name in names)
+    before = two_load_cases(cls, one, one, 1.2 * one.load)
+    after = two_load_cases(cls, with_mode(one, other, first=first), one, 1.2 * one.load)
+    assert beta(after) < beta(before) + NOISE
+
+
+@pytest.mark.parametrize("name", STATIC)
+@pytest.mark.parametrize("cls", [SeriesCase, ParallelCase])
+def test_a_label_in_a_limit_state_changes_no_sharing(cls, name):
+    one = STATIC[name]
+    labelled = Sample(Series(parts={"own": one.state}), {f"own.{n}": v for n, v in one.variables.items()}, one.load)
+    plain = two_load_cases(cls, one, one, one.load)
+    unused = Counter({("X_R", False): "X_R" in one.variables})  # the case's default, beside a given "own.X_R"
+    assert random_variables(two_load_cases(cls, labelled, one, one.load)) == random_variables(plain) + unused
+
+
+def test_a_default_that_no_mode_uses_is_not_shared_in_place_of_the_one_in_use():
+    one = STATIC["tower-deflection"]
+    labelled = Sample(Series(parts={"own": one.state}), {f"own.{n}": v for n, v in one.variables.items()}, one.load)
+    system = ParallelCase(parts=[labelled.under("dlc6.1"), Dlc13(z=1.5, variables={"X_R": one.variables["X_R"]})])
+    assert system.variable_name("dlc1.3.X_R") == "own.X_R"
+
+
+@pytest.mark.parametrize("fields", [{}, {"shared": ["X_R"]}])
+@pytest.mark.parametrize("cls", [SeriesCase, ParallelCase])
+def test_two_models_have_two_uncertainties_and_one_name_reaches_each(cls, fields):
+    buckling = STATIC["tower-buckling"]
+    both = with_mode(buckling, STATIC["tower-yield"], first=True)
+    system = two_load_cases(cls, both, buckling, buckling.load, **fields)
+    assert {name for name in system.problem.joint.random if name.endswith("X_R")} == {"own.X_R", "added.X_R"}
+    given = system.with_variables({"own.X_R": Lognormal(mean=1, cov=0.3)})
+    assert random_variables(given) == random_variables(system)

@@ -176,7 +176,7 @@ class CaseSystem(DesignCase):
         yearly: dict[str, set[str]] = {}
         for inside, case in self._cases.items():
             for name in case.problem.annual if is_within(inside, place) else ():
-                yearly.setdefault(name, set()).add(inside[len(place)])
+                yearly.setdefault(self._sharing.quantity(inside, name), set()).add(inside[len(place)])
         twice = sorted(name for name, parts in yearly.items() if len(parts) > 1 and len(set(uses[name])) > 1)
         if system.failures > 1 and system.shared is None and twice:
             warnings.append(
@@ -245,6 +245,10 @@ class CaseSystem(DesignCase):
         if labelled := [name for name, found in routes.items() if "." in name and not found]:
             sharing = self._sharing_of(self._given(routes))
             routes |= {name: sharing.meant_by(name) for name in labelled}
+        if inner := [name for name in routes if "." in name and name not in labelled]:  # a limit state's part's
+            sharing = self._sharing_of(self._given({name: routes[name] for name in routes if "." not in name}))
+            for name in inner:
+                routes[name] += [(p, own) for p, own in sharing.meant_by(name) if sharing.names[p][own] == name]
         for name, variable in self.variables.items():
             for parent in self.variables.keys() & set(getattr(variable, "depends_on", ())):
                 routes[parent] += [(place, parent) for place, _ in routes[name]]

@@ -148,6 +148,16 @@ def plausibility(problem: Problem, probability: float) -> list[str]:
     return []
 
 
+def _quotes_beta(warning: str) -> bool:
+    return "β" in warning and any(map(str.isdigit, warning))
+
+
+def _passed_on(step: Result, event: str) -> list[str]:
+    """The warnings of one step. Those that quote its β say that it is not the result's."""
+    lead = f"In the step for the probability of {event}, whose β of {step.beta:.2f} is not the result's: "
+    return [lead + text if _quotes_beta(text) else text for text in step.warnings]
+
+
 def updated(problem: Problem, solve: Callable[[Problem], Result]) -> Result:
     """The result given the problem's observations."""
     evidence = solve(with_observations(problem, failure=False))
@@ -165,6 +175,14 @@ def updated(problem: Problem, solve: Callable[[Problem], Result]) -> Result:
             logs = top - bottom[::-1]
         low, high = -scipy.special.ndtri_exp(np.minimum(logs, 0))
         interval = float(low), float(high)
+    if both.beta == math.inf and interval:
+        known = f"All that is known is β > {interval[0]:.2f}" if interval[0] > -math.inf else "Nothing is known of β"
+        warnings += [text for text in both.warnings if not _quotes_beta(text)]
+        warnings += [f"No failure was seen that agrees with the observations. {known}."]
+    else:
+        warnings += _passed_on(both, "failure and the observations together")
+    if math.isfinite(evidence.beta):
+        warnings += _passed_on(evidence, "the observations alone")
     sign = math.copysign(1, both.beta)
     own = [point.u[: problem.dimension] for point in both.design_points]
     points = [DesignPoint(problem=problem, beta=sign * np.linalg.norm(u), direction=sign * u) for u in own if u.any()]
@@ -177,6 +195,6 @@ def updated(problem: Problem, solve: Callable[[Problem], Result]) -> Result:
         method=f"{both.method}; given observations that had a probability of {evidence.pf:.3g}",
         design_points=tuple(points),
         sensitivity=None,
-        warnings=(*warnings, *both.warnings, *(evidence.warnings if math.isfinite(evidence.beta) else ())),
+        warnings=warnings,
         converged=both.converged and (evidence.converged or evidence.pf == 1),
     )

@@ -1,12 +1,13 @@
 """From design points to a first-order result, and the checks that say when that result misleads."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+import attrs
 import numpy as np
 import scipy
 
-from windrel import Array, DesignPoint, Problem, Result
+from windrel import Array, Branch, DesignPoint, Evaluator, LimitStateWrapper, Problem, Result
 from windrel_solvers.design_points.search import Plane, Search, fixed_normals, unit_rays
 
 TOLERATED_ERROR = 0.05  # in β
@@ -40,6 +41,29 @@ def union_beta(planes: Sequence[Plane]) -> float:
     return -side * float(scipy.special.ndtri_exp(min(scipy.special.logsumexp(logs), 0.0)))
 
 
+@attrs.frozen(kw_only=True)
+class _OneMode(LimitStateWrapper):
+    branch: Branch
+
+    def margin(self, x: Mapping[str, Array]) -> Array:
+        return self.branch.margin(x) + np.zeros_like(next(iter(x.values())))
+
+
+def mode_planes(search: Search, plane: Plane) -> list[Plane]:
+    """The design points of a series' other modes. Probes miss those that lie in nearly the same direction."""
+    problem = search.g.problem
+    found: list[Plane] = []
+    for branch in problem.limit_state.failure_branches() if search.g.vectorized and search.side > 0 else ():
+        if not branch.conditions:
+            mode = attrs.evolve(problem, limit_state=_OneMode(component=problem.limit_state, branch=branch))
+            g = Evaluator(mode, search.g.context)
+            own = Search(g, step=search.step, tolerance=search.tolerance, iterations=search.iterations).descend()
+            search.g.calls += g.calls
+            if own and own.beta < plane.beta + 2 and is_new(own, [plane, *found]):
+                found += filter(None, [search.plane_at(own.u)])
+    return found
+
+
 def other_planes(search: Search, plane: Plane) -> tuple[list[Plane], bool]:
     """The design points found by probing away from `plane`, and whether they explain all that was seen."""
     radius, outward = abs(plane.beta), search.side * plane.direction
@@ -47,7 +71,7 @@ def other_planes(search: Search, plane: Plane) -> tuple[list[Plane], bool]:
     rays = np.concatenate([-outward[None], mirrored, unit_rays(len(outward))])
     rays = rays[rays.dot(outward) < 0.75 * radius / (radius + 2)]
     rays = rays[search.crossed((radius + 2) * rays)]
-    found: list[Plane] = []
+    found = mode_planes(search, plane)
     searches, explained = 0, True
     if not len(rays):
         return found, explained

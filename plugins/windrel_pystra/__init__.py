@@ -9,13 +9,13 @@ import numpy as np
 
 import windrel
 from windrel import AnalysisError, Array
-from windrel_solvers import Search, first_order_result
+from windrel_solvers import DesignPointSolver, Search, first_order_result
 
 __all__ = ["PystraForm"]
 
 
 @attrs.frozen(kw_only=True)
-class PystraForm(windrel.Solver):
+class PystraForm(DesignPointSolver):
     """FORM by pystra 1.6 or 2.0, as a second opinion. pystra is under the GPL.
 
     pystra sees only independent standard normal variables, a start next to the surface and a margin scaled to a

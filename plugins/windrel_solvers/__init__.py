@@ -4,6 +4,7 @@ import windrel
 from windrel_solvers.auto import Auto, is_default
 from windrel_solvers.design_points.first_order import first_order_result
 from windrel_solvers.design_points.form import Form
+from windrel_solvers.design_points.measured import DesignPointSolver
 from windrel_solvers.design_points.search import Search
 from windrel_solvers.design_points.sorm import Sorm
 from windrel_solvers.lines.elasticities import LineElasticities, with_elasticities
@@ -19,10 +20,10 @@ from windrel_solvers.surrogates.kriging import Kriging
 from windrel_solvers.surrogates.response_surface import ResponseSurface
 
 __all__ = [
-    "Auto", "DirectionalSampling", "Form", "ImportanceSampling", "Kriging", "LatinHypercube", "LineElasticities",
-    "LineIntegral", "LineSampling", "MonteCarlo", "MultiStartForm", "Quadrature", "ResponseSurface", "Search", "Sobol",
-    "Sorm", "SubsetSimulation", "every_plane", "failure_samples", "first_order_result", "integrate", "integrate_lines",
-    "is_default", "with_elasticities",
+    "Auto", "DesignPointSolver", "DirectionalSampling", "Form", "ImportanceSampling", "Kriging", "LatinHypercube",
+    "LineElasticities", "LineIntegral", "LineSampling", "MonteCarlo", "MultiStartForm", "Quadrature", "ResponseSurface",
+    "Search", "Sobol", "Sorm", "SubsetSimulation", "every_plane", "failure_samples", "first_order_result", "integrate",
+    "integrate_lines", "is_default", "with_elasticities",
 ]  # fmt: skip
 
 

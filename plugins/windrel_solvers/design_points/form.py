@@ -2,13 +2,14 @@
 
 import attrs
 
-from windrel import Context, Evaluator, Problem, Result, Solver, number
+from windrel import Context, Evaluator, Problem, Result, number
 from windrel_solvers.design_points.first_order import first_order_result
+from windrel_solvers.design_points.measured import DesignPointSolver
 from windrel_solvers.design_points.search import Search
 
 
 @attrs.frozen(kw_only=True)
-class SearchingSolver(Solver):
+class SearchingSolver(DesignPointSolver):
     """A solver that starts from a design point.
 
     `step` is the finite-difference step and `tolerance` the distance to the design point at which the search ends,

@@ -3,10 +3,12 @@
 import attrs
 import numpy as np
 
-from windrel import AnalysisError, Context, Evaluator, Problem, Result, number
+from windrel import AnalysisError, Array, Context, Evaluator, Problem, Result, number
 from windrel_solvers.design_points.first_order import TOLERATED_ERROR, curved_beta, design_points, thin, union_beta
 from windrel_solvers.design_points.form import SearchingSolver
+from windrel_solvers.design_points.laplace import NormalPosterior
 from windrel_solvers.design_points.search import Search
+from windrel_solvers.sampling.density import Density
 from windrel_solvers.sampling.event import Event
 from windrel_solvers.sampling.importance import WeightedSum, around, guarded
 from windrel_solvers.sampling.regions import every_plane
@@ -44,6 +46,17 @@ class MultiStartForm(SearchingSolver):
         )
 
 
+class _Reweighted(Density):
+    """A density whose weights lead to the true posterior, and not to its normal approximation."""
+
+    def __init__(self, density: Density, posterior: NormalPosterior) -> None:
+        super().__init__(density.components)
+        self.posterior = posterior
+
+    def log_weights(self, u: Array) -> Array:
+        return super().log_weights(u) + (self.posterior.log_weights(u) if len(u) else 0)
+
+
 @attrs.frozen(kw_only=True)
 class ImportanceSampling(Sampler):
     """Importance sampling around every design point that `multi-start-form` finds, with a tenth spread wider.
@@ -52,6 +65,20 @@ class ImportanceSampling(Sampler):
     """
 
     def solve(self, problem: Problem, context: Context) -> Result:
+        return self._sampled(problem, context, None)
+
+    def solve_observed(self, problem: Problem, context: Context) -> Result:
+        posterior = NormalPosterior.of(problem)
+        if posterior is None or not posterior.is_close:
+            return super().solve_observed(problem, context)
+        result = self._sampled(posterior.standardised, context, posterior)
+        low, high = result.beta_interval or (result.beta, result.beta)
+        if np.isfinite([low, high]).all():  # the weights' own error is independent of the samples'
+            error = posterior.error_in(result.beta)
+            low, high = result.beta + np.hypot([low - result.beta, high - result.beta], error) * [-1, 1]
+        return posterior.restored(attrs.evolve(result, beta_interval=(float(low), float(high))))
+
+    def _sampled(self, problem: Problem, context: Context, posterior: NormalPosterior | None) -> Result:
         g, rng = Evaluator(problem, context), context.rng()
         search = Search(g)
         planes, strays = every_plane(search, rng)
@@ -59,7 +86,8 @@ class ImportanceSampling(Sampler):
             planes = [search.first()]
         if not planes:
             raise AnalysisError(f"Importance sampling found no design point to sample around. {_STRAYS}")
-        sums = WeightedSum(Event(g, search.side), guarded(around(planes)), rng)
+        density = guarded(around(planes))
+        sums = WeightedSum(Event(g, search.side), _Reweighted(density, posterior) if posterior else density, rng)
         estimate = sums.run(self.samples or (10**7 if g.vectorized else 10**6), self.goal)
         heaviest = np.max(sums.density.log_weights(strays), initial=-np.inf) if len(strays) else -np.inf
         uncovered = sums.dominated or heaviest > sums.log_probability + np.log(estimate.samples)

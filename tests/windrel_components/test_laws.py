@@ -349,7 +349,9 @@ def test_a_label_in_a_limit_state_changes_no_sharing(cls, name):
 def test_a_default_that_no_mode_uses_is_not_shared_in_place_of_the_one_in_use():
     one = STATIC["tower-deflection"]
     labelled = Sample(Series(parts={"own": one.state}), {f"own.{n}": v for n, v in one.variables.items()}, one.load)
-    system = ParallelCase(parts=[labelled.under("dlc6.1"), Dlc13(z=1.5, variables={"X_R": one.variables["X_R"]})])
+    other = STATIC["tower-yield"]
+    sibling = other.under("dlc1.3", variables=other.variables | {"X_R": one.variables["X_R"]})
+    system = ParallelCase(parts=[labelled.under("dlc6.1"), sibling])
     assert system.variable_name("dlc1.3.X_R") == "own.X_R"
 
 

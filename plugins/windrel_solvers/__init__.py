@@ -4,6 +4,7 @@ import windrel
 from windrel_solvers.auto import Auto, is_default
 from windrel_solvers.design_points.first_order import first_order_result
 from windrel_solvers.design_points.form import Form
+from windrel_solvers.design_points.measured import DesignPointSolver
 from windrel_solvers.design_points.search import Search
 from windrel_solvers.design_points.sorm import Sorm
 from windrel_solvers.lines.elasticities import LineElasticities, is_first_order, with_elasticities
@@ -19,12 +20,7 @@ from windrel_solvers.sampling.survey import failure_samples
 from windrel_solvers.surrogates.kriging import Kriging
 from windrel_solvers.surrogates.response_surface import ResponseSurface
 
-__all__ = [
-    "Auto", "DirectionalSampling", "Form", "ImportanceSampling", "Kriging", "LatinHypercube", "LineElasticities",
-    "LineIntegral", "LineSampling", "MonteCarlo", "MultiStartForm", "Quadrature", "ResponseSurface", "Rivals", "Search",
-    "Sobol", "Sorm", "SubsetSimulation", "every_plane", "failure_samples", "first_order_result", "integrate",
-    "integrate_lines", "is_default", "is_first_order", "rivals_of", "with_elasticities",
-]  # fmt: skip
+__all__ = ['Auto', 'DesignPointSolver', 'DirectionalSampling', 'Form', 'ImportanceSampling', 'Kriging', 'LatinHypercube', 'LineElasticities', 'LineIntegral', 'LineSampling', 'MonteCarlo', 'MultiStartForm', 'Quadrature', 'ResponseSurface', 'Rivals', 'Search', 'Sobol', 'Sorm', 'SubsetSimulation', 'every_plane', 'failure_samples', 'first_order_result', 'integrate', 'integrate_lines', 'is_default', 'is_first_order', 'rivals_of', 'with_elasticities']  # fmt: skip
 
 
 @windrel.hookimpl

@@ -32,7 +32,9 @@ def reading(found: Sequence[Assessment], betas: Iterable[float] | None = None) -
         if not (one.result.converged and math.isfinite(one.beta)):
             reason = one.result.warnings[-1] if one.result.warnings else f"β is {one.beta}."
             return Reading(np.empty(0), f"The reliability has not converged there: {reason}")
-    return Reading(np.array([one.beta for one in found] if betas is None else list(betas)))
+    own = [one.beta for one in found]
+    noisiest = max(filter(math.isfinite, map(noise, found)), default=0.0)
+    return Reading(np.array(own if betas is None else list(betas)), noise=noisiest, hopeless=min(own) < 0)
 
 
 def noise(found: Assessment) -> float:

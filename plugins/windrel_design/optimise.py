@@ -119,12 +119,13 @@ class Optimise(windrel.CaseAnalysis):
                 climbing = safest in (model.low, model.high) and not trial.space.on_bounds(safest)
                 if climbing:
                     return safest
-            if model(model.centre).min() < _HOPELESS and self.bounds is None and self.minimum_beta is None:
+            best = _along(model, lambda y: -trial.value(cost, model, y))
+            is_sinking = model(best).min() < model(model.centre).min() < _HOPELESS
+            if is_sinking and self.bounds is None and self.minimum_beta is None:
                 raise AnalysisError(
                     f"There is no optimum: the value still rises as the design weakens past an annual β of {_HOPELESS}"
                     ", so safety costs more than the structure earns. Give `minimum_beta` or `bounds`."
                 )
-            best = _along(model, lambda y: -trial.value(cost, model, y))
             return best if trial.beta(model, best) >= least else trial.at_beta(model, least + 2e-4)
 
         y, model = search(trial.read, trial.space, decide)

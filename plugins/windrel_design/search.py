@@ -3,6 +3,7 @@
 Reliability indices are nearly straight lines in the logarithms of design parameters. So the search fits quadratics
 to them over a window in which they change by about 0.25, lets the decision be made on those, and moves the window
 there. The window is far wider than a sampling solver's noise, so the decision is smooth whichever solver is used.
+Where an index bends, as it does where another failure mode takes over, the window narrows until a quadratic holds.
 """
 
 import itertools
@@ -16,15 +17,24 @@ import numpy as np
 from windrel import AnalysisError, Array, InputError
 
 _SPAN = 0.25
+_BEND = 0.01  # how far an index may leave its tangent within a window, beyond its noise
+_FAR = 5.0  # an index larger than this is followed more coarsely, in proportion
+_SURPRISE = 1.0  # a step is taken back if an index falls this much further than was foreseen
+_NARROWEST = 1e-4
 _REACH = 3.0  # how many windows away a quadratic is followed
 _DEFAULT_RANGE = 100.0
 
 
 class Reading(NamedTuple):
-    """Reliability indices at one design, and why they cannot be trusted if they cannot."""
+    """Reliability indices at one design, and why they cannot be trusted if they cannot.
+
+    A `hopeless` design fails more often than not, and its indices say little about where the sound designs lie.
+    """
 
     betas: Array
     fault: str = ""
+    noise: float = 0.0
+    hopeless: bool = False
 
 
 Read = Callable[[list[dict[str, float]]], Iterable[Reading]]
@@ -90,6 +100,12 @@ class Model(NamedTuple):
         """The change in each index over one width of each parameter."""
         return self.coefficients[1 : 1 + len(self.centre)]
 
+    @property
+    def bends(self) -> Array:
+        """How far each index leaves its tangent over one width of each parameter."""
+        first, second = _pairs(len(self.centre))
+        return np.asarray(self.coefficients[1 + len(self.centre) :][first == second])
+
     def through(self, y: Array, betas: Array) -> "Model":
         """The model, shifted to give these indices at `y`."""
         shifted = self.coefficients[0] + betas - self(y)
@@ -113,34 +129,59 @@ def _stencil(size: int) -> Array:
 def search(read: Read, space: Space, decide: Callable[[Model], Array]) -> tuple[Array, Model]:
     """The point that `decide` picks on a model made around that same point, and the model."""
     stencil, y, fault = _stencil(len(space.names)), space.start, ""
-    widest = (space.high - space.low) / 2
-    width, trusted, reach, resting = np.minimum(0.07, widest), y, _REACH, 0
-    for step in range(60):
+    widest = np.minimum((space.high - space.low) / 2, 0.7)
+    width, trusted, reach, resting = np.minimum(0.07, widest), y, np.full(len(y), _REACH), 0
+    model: Model | None = None
+    for step in range(100):
         centre = np.clip(y, space.low + width, space.high - width)
         readings = _read_all(read, [space.values(centre + width * offset) for offset in stencil])
-        if readings[-1].fault and step == 0:
+        if step == 0 and (readings[-1].fault or readings[0].hopeless):
             y = trusted = _usable_start(read, space)
             continue
         if readings[-1].fault:  # go back towards where the solver could cope, with a smaller window
             fault, stuck = readings[-1].fault, np.all(np.abs(y - trusted) < 0.1 * width)
-            y, width, reach = (y + trusted) / 2, width / 2 if stuck else width, 1.0
+            y, width, reach = (y + trusted) / 2, width / 2 if stuck else width, np.minimum(reach, 1.0)
             if width.max() < 1e-3:
                 break
             continue
+        if model and np.any(np.abs(y - trusted) > width) and _is_surprise(model(centre), readings[0].betas):
+            y = (y + trusted) / 2
+            continue
         coefficients = np.linalg.lstsq(_terms(stencil), np.array([reading.betas for reading in readings]))[0]
-        low, high = np.maximum(y - reach * width, space.low), np.minimum(y + reach * width, space.high)
-        model = Model(centre, width, coefficients, low, high)
-        best, span = np.clip(decide(model), low, high), np.abs(model.slopes).max(axis=1)
-        wanted = np.minimum(width * np.clip(_SPAN / np.maximum(span, 1e-9), 0.1, 3), np.minimum(widest, 0.7))
-        resting = resting + 1 if np.all(np.abs(best - y) <= 0.3 * width) else 0
+        model = Model(centre, width, coefficients, space.low, space.high)
+        steep, bent = _excess(model, readings[0].noise)
+        wanted = np.minimum(np.maximum(width / np.maximum(steep, bent).clip(1 / 3, 10), _NARROWEST), widest)
+        unit = np.minimum(width, 2 * wanted)  # a window that is far too wide is not believed to its edge
+        low, high = np.maximum(y - reach * unit, space.low), np.minimum(y + reach * unit, space.high)
+        model = model._replace(low=low, high=high)
+        best = np.clip(decide(model), low, high)
+        move = np.abs(best - y) / unit
+        turned = (best - y) * (y - trusted) < 0
+        pressing = (move > 0.99 * reach) & ~turned
+        resting = resting + 1 if move.max() <= 0.3 and not pressing.any() else 0
         # Beside a kink the window may never find its width, though the point has long been found.
-        if resting > 6 or (resting and np.all(np.abs(np.log(wanted / width)) < 0.7)):
+        if resting > 6 or (resting and bent.max() < 1.3 and np.all(np.abs(np.log(wanted / width)) < 0.7)):
             return best, model
-        if (best - y) @ (y - trusted) < 0:  # it has turned back
-            reach = max(reach / 2, 0.5)
+        reach = np.clip(reach * np.select([turned & (move > 0.3), pressing], [0.5, 2.0], 1.0), 0.25, _REACH)
         trusted, y, width = y, best, wanted
     where = ", ".join(f"{name} = {value:.4g}" for name, value in space.values(y).items())
     raise AnalysisError(f"The search did not settle, and ended near {where}. {fault}".strip())
+
+
+def _coarseness(betas: Array) -> Array:
+    return np.maximum(np.abs(betas) / _FAR, 1.0)
+
+
+def _is_surprise(foreseen: Array, found: Array) -> bool:
+    return bool(np.any(foreseen - found > _SURPRISE * _coarseness(found)))
+
+
+def _excess(model: Model, noise: float) -> tuple[Array, Array]:
+    """How many times too wide the window is in each parameter: for the indices' slopes, and for their bends."""
+    coarseness = _coarseness(model(model.centre))
+    steep = np.abs(model.slopes) / _SPAN / coarseness
+    bent = np.sqrt(np.abs(model.bends) / (_BEND + noise / 2)) / coarseness
+    return steep.max(axis=1), bent.max(axis=1)
 
 
 def _read_all(read: Read, designs: list[dict[str, float]]) -> list[Reading]:
@@ -157,11 +198,14 @@ def _read_all(read: Read, designs: list[dict[str, float]]) -> list[Reading]:
 
 
 def _usable_start(read: Read, space: Space) -> Array:
-    """The start, or the nearest point along the diagonal at which the solver has an answer."""
-    steps = [0.0, *(sign * size for size in (0.15, 0.35, 0.7, 1.1, 1.6, 2.3, 3.2, math.inf) for sign in (-1, 1))]
-    faults = []
+    """The nearest point along the diagonal that is not hopeless, or else the safest at which there is an answer."""
+    steps = [0.0, *(sign * size for size in (0.15, 0.35, 0.7, 1.1, 1.6, 2.3, 3.2, math.inf) for sign in (1, -1))]
+    found = {}
     for point in dict.fromkeys(tuple(np.clip(space.start + step, space.low, space.high)) for step in steps):
-        faults.append(_read_all(read, [space.values(np.array(point))])[0].fault)
-        if not faults[-1]:
+        found[point] = reading = _read_all(read, [space.values(np.array(point))])[0]
+        if not (reading.fault or reading.hopeless):
             return np.array(point)
-    raise AnalysisError(f"No design within the bounds has a converged reliability. At the start: {faults[0]}")
+    if answered := [point for point, reading in found.items() if not reading.fault]:
+        return np.array(max(answered, key=lambda point: found[point].betas.min()))
+    fault = found[tuple(space.start)].fault
+    raise AnalysisError(f"No design within the bounds has a converged reliability. At the start: {fault}")

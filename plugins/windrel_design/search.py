@@ -155,14 +155,14 @@ def search(read: Read, space: Space, decide: Callable[[Model], Array]) -> tuple[
         low, high = np.maximum(y - reach * unit, space.low), np.minimum(y + reach * unit, space.high)
         model = model._replace(low=low, high=high)
         best = np.clip(decide(model), low, high)
-        move = np.abs(best - y) / unit
-        turned = (best - y) * (y - trusted) < 0
-        pressing = (move > 0.99 * reach) & ~turned
-        resting = resting + 1 if move.max() <= 0.3 and not pressing.any() else 0
+        move, turned = np.abs(best - y) / unit, (best - y) * (y - trusted) < 0
+        held = move > 0.99 * reach
+        resting = resting + 1 if move.max() <= 0.3 and not np.any(held & ~turned) else 0
+        holds = bent.max() < 1.3 and np.all(np.abs(np.log(wanted / width)) < 0.7)
         # Beside a kink the window may never find its width, though the point has long been found.
-        if resting > 6 or (resting and bent.max() < 1.3 and np.all(np.abs(np.log(wanted / width)) < 0.7)):
+        if resting > 6 or (resting and holds and not held.any()):
             return best, model
-        reach = np.clip(reach * np.select([turned & (move > 0.3), pressing], [0.5, 2.0], 1.0), 0.25, _REACH)
+        reach = np.clip(reach * np.select([turned & (move > 0.3), held & ~turned], [0.5, 2.0], 1.0), 0.25, _REACH)
         trusted, y, width = y, best, wanted
     where = ", ".join(f"{name} = {value:.4g}" for name, value in space.values(y).items())
     raise AnalysisError(f"The search did not settle, and ended near {where}. {fault}".strip())
@@ -181,7 +181,8 @@ def _excess(model: Model, noise: float) -> tuple[Array, Array]:
     coarseness = _coarseness(model(model.centre))
     steep = np.abs(model.slopes) / _SPAN / coarseness
     bent = np.sqrt(np.abs(model.bends) / (_BEND + noise / 2)) / coarseness
-    return steep.max(axis=1), bent.max(axis=1)
+    # A bend can grow far faster than a quadratic's, so the window widens with caution.
+    return steep.max(axis=1), np.maximum(bent, np.sqrt(bent)).max(axis=1)
 
 
 def _read_all(read: Read, designs: list[dict[str, float]]) -> list[Reading]:

@@ -132,7 +132,7 @@ def search(read: Read, space: Space, decide: Callable[[Model], Array]) -> tuple[
     widest = np.minimum((space.high - space.low) / 2, 0.7)
     width, trusted, reach, resting = np.minimum(0.07, widest), y, np.full(len(y), _REACH), 0
     model: Model | None = None
-    for step in range(100):
+    for step in range(150):
         centre = np.clip(y, space.low + width, space.high - width)
         readings = _read_all(read, [space.values(centre + width * offset) for offset in stencil])
         if step == 0 and (readings[-1].fault or readings[0].hopeless):
@@ -148,14 +148,16 @@ def search(read: Read, space: Space, decide: Callable[[Model], Array]) -> tuple[
             y = (y + trusted) / 2
             continue
         coefficients = np.linalg.lstsq(_terms(stencil), np.array([reading.betas for reading in readings]))[0]
-        model = Model(centre, width, coefficients, space.low, space.high)
-        steep, bent = _excess(model, readings[0].noise)
+        low, high = np.maximum(y - reach * width, space.low), np.minimum(y + reach * width, space.high)
+        fitted = Model(centre, width, coefficients, low, high)
+        steep, bent = _excess(fitted, readings[0].noise)
         wanted = np.minimum(np.maximum(width / np.maximum(steep, bent).clip(1 / 3, 10), _NARROWEST), widest)
-        unit = np.minimum(width, 2 * wanted)  # a window that is far too wide is not believed to its edge
-        low, high = np.maximum(y - reach * unit, space.low), np.minimum(y + reach * unit, space.high)
-        model = model._replace(low=low, high=high)
+        if np.any((bent > 2) & (wanted < width)):  # nothing is decided on quadratics that fit so badly
+            width = np.minimum(width, wanted)
+            continue
+        model = fitted
         best = np.clip(decide(model), low, high)
-        move, turned = np.abs(best - y) / unit, (best - y) * (y - trusted) < 0
+        move, turned = np.abs(best - y) / width, (best - y) * (y - trusted) < 0
         held = move > 0.99 * reach
         resting = resting + 1 if move.max() <= 0.3 and not np.any(held & ~turned) else 0
         holds = bent.max() < 1.3 and np.all(np.abs(np.log(wanted / width)) < 0.7)

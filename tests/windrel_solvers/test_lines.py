@@ -222,3 +222,9 @@ def test_limit_states_that_differ_are_no_sections_of_one_problem():
     variables = {"A": Normal(mean=0, std=0.6), "B": Normal(mean=0, std=0.8)}
     problems = [windrel.Problem(limit_state=Holder(size), variables=variables) for size in (2.0, 3.0)]
     assert [result.beta for result in Auto().run_all(problems, windrel.Context())] == pytest.approx([2, 3], abs=0.003)
+
+
+def test_a_section_that_is_sure_to_fail_in_a_mode_too_far_to_be_found():
+    problems = sections("min(z - A, 2 - B)", [-9.5, -9.6, 3], A=Normal(mean=0, std=1), B=Normal(mean=0, std=1))
+    betas = [result.beta for result in Auto().run_all(problems, windrel.Context())]
+    assert betas == pytest.approx(ndtri(ndtr([-9.5, -9.6, 3]) * ndtr(2)), abs=0.015)

@@ -21,7 +21,7 @@ from windrel_solvers.lines.thresholds import Lines
 from windrel_solvers.sampling.density import Component, Density
 
 _MOST_VARIABLES = 60
-_COUNTS = (16, 128, 512, 2048)  # points of each run, tried in turn
+_COUNTS = (16, 256, 1024, 4096)  # points of each run, tried in turn
 _MOST_CALLS = 2 * 10**7
 _MOST_CELLS = 2**19  # lines times ages
 
@@ -111,7 +111,8 @@ def _along_lines(found: Differences, space: Space, plan: Plan, kept: Array | Non
     start = plan.start[kept if rows > 1 else [0]]
     centre = plan.across @ plan.mixture[0].centre + start[-1] * plan.direction
     is_plain = is_smooth and not (problem.observations or problem.failure_branches() or problem.known_age)
-    for count in _COUNTS[0 if is_plain else 1 :]:
+    is_cheap = is_smooth and len(kept) * len(plan.mixture) <= 4
+    for count in _COUNTS[0 if is_plain else 1 + is_cheap :]:
         draws = Draws(space, plan, Points(space.size, rng).take(count), rng)
         steps = SMALL if is_smooth else LARGE
         found.improve(space.varied(space.joint, space.ages[kept]), centre, steps, partial(_betas, draws, start))

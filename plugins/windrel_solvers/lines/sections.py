@@ -18,6 +18,9 @@ from windrel_solvers.lines.thresholds import RESOLVED, Lines
 from windrel_solvers.sampling.regions import unseen
 
 
+_COMMON = 0.16  # beyond it, an error in pf is a large one in β
+
+
 class _Sections(Space):
     """A row is a section where it would be an age, so `times` holds the sections' places."""
 
@@ -72,7 +75,7 @@ def integrate_sections(problems: Sequence[Problem], context: Context, precision:
         modes = find_modes(space, context.rng(STREAM))
         for plan in plans(space, modes) if space.g.vectorized else ():
             pf, error = _probabilities(space, plan)
-            is_precise = (error <= min(EVEN, precision) * pf) & (pf > RESOLVED * pf.max())
+            is_precise = (error <= min(EVEN, precision) * pf) & (pf > RESOLVED * pf.max()) & (pf < _COMMON)
             return _results(space, _only_modes(modes, np.flatnonzero(is_precise)), pf, error, len(plan.mixture))
     return {}
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from windrel_iec.ultimate import UltimateCase
 
 _PAPER = "Nielsen, Toft and Violato 2023"
+_USUAL_WEIGHTS = "1.1 where it harms and 0.9 where it helps"
 
 
 def assumptions_of(case: "UltimateCase", under: UnderCase | None) -> tuple[Assumption, ...]:
@@ -63,7 +64,16 @@ def _of_component(case: "UltimateCase", under: UnderCase) -> Iterator[Assumption
     if (weights := under.weights()) and not (case.gamma_g or case.gamma_g_favourable):
         unfactored = stated(name="gamma_g", text=f"There is no partial factor on {', '.join(weights)}.")
         factors = {"gamma_g": 1.1, "gamma_g_favourable": 0.9}
-        yield _of_design(case, unfactored, "1.1 where it harms and 0.9 where it helps", factors)
+        stated_weights = _of_design(case, unfactored, _USUAL_WEIGHTS, factors)
+        if (
+            case.dimensioned
+            and under.state.vectorized
+            and (used := attrs.evolve(under, weight_factors=(1.1, 0.9)).design.utilisation)
+        ):
+            stated_weights = attrs.evolve(
+                stated_weights, effect=f"{stated_weights.effect} With {_USUAL_WEIGHTS}, that is {used:.3g}."
+            )
+        yield stated_weights
     if loads := under.unfactored_loads():
         text = f"There is no partial factor on {', '.join(loads)}, and none of the load's uncertainties."
         yield stated(
@@ -82,8 +92,4 @@ def _of_design(case: "UltimateCase", stated: Assumption, alternative: str, chang
     """An assumption of the design equation, which moves β only if it sizes the section."""
     if not case.dimensioned:
         return attrs.evolve(stated, alternative=alternative, changes=changes)
-    effect = "It does not move β, only the utilisation."
-    worth_showing = "gamma_g" in changes and case.problem.limit_state.vectorized
-    if worth_showing and (utilisation := attrs.evolve(case, **changes).utilisation()):
-        effect += f" With {alternative}, that is {utilisation:.3g}."
-    return attrs.evolve(stated, effect=effect)
+    return attrs.evolve(stated, effect="It does not move β, only the utilisation.")

@@ -81,7 +81,7 @@ class LimitStateWrapper(LimitState):
             names += formula.powers if isinstance(formula, Product) else formula.inputs
         return tuple(dict.fromkeys(name if isinstance(name, Input) else declared.get(name, name) for name in names))
 
-    @property
+    @cached_property
     def optional_inputs(self) -> tuple[str, ...]:
         declared = self.component.declared_inputs
         own = [declared[name] for name in self.component.optional_inputs if name not in self.substitutions]

@@ -80,7 +80,8 @@ def _walk(value: Any, given: frozenset[str]) -> Iterator[tuple[object, Assumptio
     if isinstance(own := getattr(value, "assumptions", ()), tuple | list):
         yield from ((value, assumption, given) for assumption in own if isinstance(assumption, Assumption))
     for part in parts_of(value).values():
-        yield from _walk(part, given)
+        if not (part is None or isinstance(part, float | int | str)):
+            yield from _walk(part, given)
 
 
 def _names_in(problem: Problem, owner: object, name: str) -> list[str]:

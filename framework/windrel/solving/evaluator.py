@@ -78,7 +78,7 @@ class Evaluator:
         self.vectorized = state.vectorized
         self._inputs = (*state.inputs, *state.optional_inputs)
         self._timed = problem.time_dependent
-        self._trusted = isinstance(state, Expression)
+        self._trusted = isinstance(state, Expression) or problem.closed_form
         self._warnings: list[str] = []
         self._counting = threading.Lock()
         self._calling: AbstractContextManager[Any] = nullcontext() if state.thread_safe else threading.Lock()

@@ -61,10 +61,11 @@ def log_derivatives(problem: Problem, u: Array) -> dict[str, dict[str, float]]:
             for moment, change in {"mean": (_STEP * joint.random[name].mean, 0.0), "std": (0.0, _STEP)}.items():
                 factor: Any = joint.moved(name, *change, x).cholesky
                 found[moment][name] += float(gradient @ (factor @ u - z) / _STEP / steepness)
-        for name, value in joint.constants.items():
-            changed = joint.from_scores(np.array([z, z]), {name: value * np.array([1 + _STEP, 1 - _STEP])})
-            above, below = g.margin(changed)
-            found["constant"][name] = float((above - below) / (2 * _STEP) / steepness)
+        if joint.constants:
+            factors = 1 + _STEP * np.hstack([np.eye(len(joint.constants)), -np.eye(len(joint.constants))])
+            changed = {name: value * row for (name, value), row in zip(joint.constants.items(), factors, strict=True)}
+            above, below = g.margin(joint.from_scores(np.tile(z, (factors.shape[1], 1)), changed)).reshape(2, -1)
+            found["constant"] = dict(zip(changed, ((above - below) / (2 * _STEP) / steepness).tolist(), strict=True))
     return found
 
 

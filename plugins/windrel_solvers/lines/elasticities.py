@@ -21,7 +21,7 @@ from windrel_solvers.lines.thresholds import Lines
 from windrel_solvers.sampling.density import Component, Density
 
 _MOST_VARIABLES = 60
-_COUNTS = (16, 256, 1024, 4096)  # points of each run, tried in turn
+_COUNTS = (32, 256, 1024, 4096)  # points of each run, tried in turn
 _MOST_CALLS = 2 * 10**7
 _MOST_CELLS = 2**19  # lines times ages
 
@@ -128,7 +128,11 @@ def _betas(draws: Draws, start: Array, spaces: Sequence[Space]) -> Array:
         some = spaces[first : first + together]
         lines = [Lines(one, draws.plan.direction, draws.v[None], one.times) for one in some]
         thresholds = lines[0].thresholds_with(lines, start)
-        sums += [Sample(one, draws, start, own).sums() for one, own in zip(some, thresholds, strict=True)]
+        if draws.earlier is None and not (some[0].problem.observations or some[0].rivals):
+            side_by_side = Sample(some[0], draws.repeated(len(some)), start, np.hstack(thresholds))
+            sums += list(np.moveaxis(side_by_side.sums(len(some)), 2, 0))
+        else:
+            sums += [Sample(one, draws, start, own).sums()[:, :, 0] for one, own in zip(some, thresholds, strict=True)]
     failing, alive = np.moveaxis(np.array(sums), 1, 0) * RUNS * len(draws.plan.mixture) / len(draws.v)
     rest = 1 - failing[:, :-1].sum(axis=1)
     is_rare = not (spaces[0].problem.observations or spaces[0].rivals) and rest[0].mean() > FEW_FAILED

@@ -169,7 +169,7 @@ def _integrate(space: Space, modes: Modes, plan: Plan, precision: float, *, is_q
         uniform = points.take(min(max(points.count, first), largest))
         sample = Sample(space, Draws(space, plan, uniform, rng), plan.start)
         sample.check(rng)
-        sums += sample.sums()
+        sums += sample.sums()[:, :, 0]
         pf, error = _annual(space, sums / points.count)
         error = np.hypot(error, 3 * plan.uncrossed / (RUNS * points.count))
         worst = int(ahead[pf[ahead].argmax()])

@@ -154,7 +154,7 @@ def draw(plan: Plan, uniform: Array) -> tuple[Array, Array]:
     squares = np.einsum("ij,ij->i", points, points)
     density = np.zeros(len(points))
     for centre, factor in plan.mixture:
-        own = (points - centre) @ np.linalg.inv(factor).T
+        own = normal if len(plan.mixture) == 1 else (points - centre) @ np.linalg.inv(factor).T
         density += np.exp((squares - np.einsum("ij,ij->i", own, own)) / 2 - np.linalg.slogdet(factor)[1])
     return points @ plan.across.T, len(plan.mixture) / density
 

@@ -1,5 +1,6 @@
 """One batch of lines, and the probability along each of failing first at each age."""
 
+import copy
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +24,12 @@ class Draws:
         if (others := space.yearly & (plan.direction == 0)).any() and len(space.ages) > 1:
             self.earlier = np.tile(self.v, (len(space.ages) - 1, 1, 1))
             self.earlier[:, :, others] = rng.standard_normal((*self.earlier.shape[:2], others.sum()))
+
+    def repeated(self, times: int) -> "Draws":
+        """For the thresholds of several models side by side, where only those and the weights count."""
+        other = copy.copy(self)
+        other.weights = np.tile(self.weights, times)
+        return other
 
 
 class Sample:
@@ -110,8 +117,10 @@ class Sample:
         parts = len(self.draws.plan.mixture)
         return values.reshape(len(values), parts, RUNS, -1).swapaxes(1, 2).reshape(len(values), RUNS, -1)
 
-    def sums(self) -> Array:
-        """`failing` and `alive`, summed over each run's points."""
-        parts = len(self.draws.plan.mixture)
-        both = [values.reshape(len(values), parts, RUNS, -1).sum(axis=(1, 3)) for values in (self.failing, self.alive)]
-        return np.asarray(np.array(both) / parts)
+    def sums(self, repeats: int = 1) -> Array:
+        """`failing` and `alive`, summed over each run's points, for each repeat of the lines."""
+        shape = (len(self.failing), repeats, len(self.draws.plan.mixture), RUNS, -1)
+        return (
+            np.array([values.reshape(shape).sum(axis=4).sum(axis=2) for values in (self.failing, self.alive)])
+            / shape[2]
+        )

@@ -17,7 +17,6 @@ from windrel_solvers.lines.space import Space, UnsuitedError
 from windrel_solvers.lines.thresholds import RESOLVED, Lines
 from windrel_solvers.sampling.regions import unseen
 
-
 _COMMON = 0.16  # beyond it, an error in pf is a large one in β
 
 

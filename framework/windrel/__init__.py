@@ -12,6 +12,7 @@ from windrel.analyses.verdict import Verdict
 from windrel.assumption import Assumption
 from windrel.cache.inputs import input_files
 from windrel.errors import AnalysisError, InputError, ResultWarning, WindrelError, suggest, within
+from windrel.model.declared_units import in_declared_units
 from windrel.model.design_case import CustomCase, DesignCase
 from windrel.model.expression import Expression
 from windrel.model.inputs import Input
@@ -46,9 +47,11 @@ from windrel.solving.solver import Solver
 from windrel.solving.time_model import TimeModel
 from windrel.solving.updating import plausibility, with_observations
 from windrel.studies.study import Study
+from windrel.units import in_unit, is_unit, unit_factor
 from windrel.validators import number, one_of
 from windrel.variables.branches import Branch
 from windrel.variables.conditional import Conditional, DependentVariable
+from windrel.variables.converted import Scaled
 from windrel.variables.derived import Maximum, Mixture, Truncated, Wrapper
 from windrel.variables.distributions import (
     GEV,
@@ -76,11 +79,12 @@ __all__ = [
     "DesignPoint", "Evaluator", "Exponential", "Expression", "Figure", "Formula", "Function", "Gamma", "Gumbel",
     "Input", "InputError", "InvertedVariable", "JointModel", "Lifetime", "LimitState", "LimitStateWrapper", "Lognormal",
     "Maximum", "Measurement", "Mixture", "Normal", "Observation", "Outcome", "Pluggable", "Posterior", "Presentable",
-    "Problem", "Product", "RandomVariable", "Rayleigh", "Record", "Result", "ResultWarning", "Scipy", "Solver", "Study",
-    "Survival", "SweepAnswer", "Table", "Target", "Template", "TimeModel", "Truncated", "Uniform", "Verdict", "Weibull",
-    "WholeWhenNew", "WindrelError", "Wrapper", "as_declared", "as_names", "as_random", "as_target", "as_variable",
-    "as_variables", "decode_text", "failure_probability", "fit_posterior", "hookimpl", "independent_parts",
-    "input_files", "load_plugin", "normal_score", "number", "one_of", "plausibility", "print_json", "print_table",
-    "progress_bar", "reliability_index", "run_all", "solve", "spreadsheet_text", "suggest", "whole_file",
-    "with_observations", "within", "write_report", "yearly_parts",
+    "Problem", "Product", "RandomVariable", "Rayleigh", "Record", "Result", "ResultWarning", "Scaled", "Scipy",
+    "Solver", "Study", "Survival", "SweepAnswer", "Table", "Target", "Template", "TimeModel", "Truncated", "Uniform",
+    "Verdict", "Weibull", "WholeWhenNew", "WindrelError", "Wrapper", "as_declared", "as_names", "as_random",
+    "as_target", "as_variable", "as_variables", "decode_text", "failure_probability", "fit_posterior", "hookimpl",
+    "in_declared_units", "in_unit", "independent_parts", "input_files", "is_unit", "load_plugin", "normal_score",
+    "number", "one_of", "plausibility", "print_json", "print_table", "progress_bar", "reliability_index", "run_all",
+    "solve", "spreadsheet_text", "suggest", "unit_factor", "whole_file", "with_observations", "within", "write_report",
+    "yearly_parts",
 ]  # fmt: skip

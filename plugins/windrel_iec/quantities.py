@@ -2,9 +2,7 @@
 
 import math
 
-import attrs
-
-from windrel import Array, InputError, RandomVariable, Wrapper
+from windrel import InputError, RandomVariable, Scaled
 
 Quantity = RandomVariable | float
 
@@ -35,27 +33,6 @@ def scaled(quantity: Quantity, factor: float) -> Quantity:
     if math.isclose(factor, 1):
         return quantity
     return Scaled(variable=quantity, factor=factor) if isinstance(quantity, RandomVariable) else factor * quantity
-
-
-@attrs.frozen(kw_only=True)
-class Scaled(Wrapper):
-    """`variable` times a positive `factor`."""
-
-    factor: float
-
-    def from_normal(self, u: Array) -> Array:
-        return self.factor * self.variable.from_normal(u)
-
-    def to_normal(self, x: Array) -> Array:
-        return self.variable.to_normal(x / self.factor)
-
-    @property
-    def mean(self) -> float:
-        return self.factor * self.variable.mean
-
-    @property
-    def std(self) -> float:
-        return self.factor * self.variable.std
 
 
 class Default(float):

@@ -20,7 +20,12 @@ from windrel_solvers.sampling.survey import failure_samples
 from windrel_solvers.surrogates.kriging import Kriging
 from windrel_solvers.surrogates.response_surface import ResponseSurface
 
-__all__ = ['Auto', 'DesignPointSolver', 'DirectionalSampling', 'Form', 'ImportanceSampling', 'Kriging', 'LatinHypercube', 'LineElasticities', 'LineIntegral', 'LineSampling', 'MonteCarlo', 'MultiStartForm', 'Quadrature', 'ResponseSurface', 'Rivals', 'Search', 'Sobol', 'Sorm', 'SubsetSimulation', 'every_plane', 'failure_samples', 'first_order_result', 'integrate', 'integrate_lines', 'is_default', 'is_first_order', 'rivals_of', 'with_elasticities']  # fmt: skip
+__all__ = [
+    "Auto", "DesignPointSolver", "DirectionalSampling", "Form", "ImportanceSampling", "Kriging", "LatinHypercube",
+    "LineElasticities", "LineIntegral", "LineSampling", "MonteCarlo", "MultiStartForm", "Quadrature", "ResponseSurface",
+    "Rivals", "Search", "Sobol", "Sorm", "SubsetSimulation", "every_plane", "failure_samples", "first_order_result",
+    "integrate", "integrate_lines", "is_default", "is_first_order", "rivals_of", "with_elasticities",
+]  # fmt: skip
 
 
 @windrel.hookimpl

@@ -25,6 +25,7 @@ from windrel.solving.lifetime import Criterion, Lifetime
 from windrel.solving.result import Result
 from windrel.solving.solver import Solver
 from windrel.solving.time_model import MAX_YEARS, TimeModel
+from windrel.units import ANY
 from windrel.validators import number
 from windrel.variables.joint import as_correlation
 from windrel.variables.random_variable import RandomVariable, as_variables
@@ -84,7 +85,9 @@ class CaseAnalysis(Analysis):
 
     case: DesignCase | None = attrs.field(default=None, converter=as_declared)
     limit_state: LimitState | None = attrs.field(default=None, converter=as_declared)
-    variables: Mapping[str, RandomVariable | float] = attrs.field(factory=dict, converter=as_variables)
+    variables: Mapping[str, RandomVariable | float] = attrs.field(
+        factory=dict, converter=as_variables, metadata={"unit": ANY}
+    )
     correlation: tuple[tuple[str, str, float], ...] = attrs.field(default=(), converter=as_correlation)
     annual: tuple[str, ...] = attrs.field(default=(), converter=as_declared)
     age: int | None = attrs.field(default=None, validator=number(at_least=0, whole=True))

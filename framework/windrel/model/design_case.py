@@ -10,6 +10,7 @@ import attrs
 
 from windrel.assumption import Assumption
 from windrel.errors import InputError, shown
+from windrel.model.declared_units import in_declared_units
 from windrel.model.limit_state import LimitState
 from windrel.model.problem import Problem
 from windrel.model.products import Product
@@ -18,6 +19,7 @@ from windrel.model.wrapper import LimitStateWrapper
 from windrel.output.presentable import Presentable
 from windrel.plugin.building import as_declared
 from windrel.plugin.pluggable import Pluggable, attribute
+from windrel.units import ANY
 from windrel.variables.distributions import Lognormal
 from windrel.variables.joint import as_correlation
 from windrel.variables.random_variable import RandomVariable, as_variables
@@ -34,12 +36,24 @@ class DesignCase(Pluggable, Presentable):
     kind = "case"
     hook = "windrel_design_cases"
 
-    variables: Mapping[str, RandomVariable | float] = attrs.field(factory=dict, converter=as_variables)
+    variables: Mapping[str, RandomVariable | float] = attrs.field(
+        factory=dict, converter=as_variables, metadata={"unit": ANY}
+    )
     target_beta: float | Target | None = attrs.field(default=None, converter=as_target)
     name: str = attrs.field(default="", converter=str)
 
     def __attrs_post_init__(self) -> None:
+        self.convert_units()
         self.problem  # noqa: B018 - building it checks the fields
+
+    def convert_units(self) -> None:
+        """Put `variables` into the units of the model, before it is built. By default those of a field `limit_state`.
+
+        The problem converts what is left, so this matters only to a case that reads its `variables` itself.
+        """
+        if isinstance(state := getattr(self, "limit_state", None), LimitState):
+            own = {name: value for name, value in self.variables.items() if name in state.declared_inputs}
+            object.__setattr__(self, "variables", {**self.variables, **in_declared_units(state, own)})
 
     @abstractmethod
     def model(self) -> Problem:

@@ -19,18 +19,23 @@ from windrel.variables.standard_normal import Array
 
 @attrs.frozen(kw_only=True)
 class Expression(LimitState):
-    """A margin written as arithmetic, such as "z * R - S". `roles` may say what its names are, for a load case."""
+    """A margin written as arithmetic, such as "z * R - S".
+
+    `roles` may say what its names are, for a load case. For a name in `units`, a value may carry a unit of its own.
+    """
 
     text: str
     roles: Mapping[str, Role] = attrs.field(factory=dict, converter=as_declared, hash=False)
+    units: Mapping[str, str] = attrs.field(factory=dict, converter=as_declared, hash=False)
 
     def __attrs_post_init__(self) -> None:
         with within("text"):
             tree = self._formula.tree
             if isinstance(tree, Chain) and tree.rest[0][0] in CONDITIONS:
                 raise InputError(f'"{self.text}" is a comparison. Write the margin, which fails at or below 0: R - S.')
-        for name in self.roles.keys() - self._formula.names:
-            raise InputError(f"is not in the expression. {suggest(name, self._formula.names)}", "roles", name)
+        for field, declared in (("roles", self.roles), ("units", self.units)):
+            for name in declared.keys() - self._formula.names:
+                raise InputError(f"is not in the expression. {suggest(name, self._formula.names)}", field, name)
 
     @cached_property
     def _formula(self) -> Formula:
@@ -38,9 +43,9 @@ class Expression(LimitState):
 
     @property
     def inputs(self) -> tuple[str, ...]:
-        if not self.roles:
+        if not (self.roles or self.units):
             return self._formula.names
-        return tuple(Input(name, role=self.roles.get(name)) for name in self._formula.names)
+        return tuple(Input(name, self.units.get(name, ""), self.roles.get(name)) for name in self._formula.names)
 
     @property
     def equation(self) -> str:
@@ -50,7 +55,7 @@ class Expression(LimitState):
         return self._formula(x)
 
     def _as_first_released(self) -> tuple[type, dict[str, Any]]:
-        return Expression, {"text": self.text}  # the roles change no margin
+        return Expression, {"text": self.text}  # roles and units change no margin
 
     @property
     def closed_form(self) -> bool:

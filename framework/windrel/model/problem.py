@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 
 from windrel.errors import InputError, suggest, texts
+from windrel.model.declared_units import in_declared_units
 from windrel.model.expression import Expression
 from windrel.model.limit_state import TIME, LimitState
 from windrel.model.observation import Observation
@@ -19,6 +20,7 @@ from windrel.plugin.building import as_declared
 from windrel.plugin.pluggable import Pluggable
 from windrel.plugin.slips import slips_of
 from windrel.plugin.varying import parts_of
+from windrel.units import ANY
 from windrel.validators import number
 from windrel.variables.branches import Branch
 from windrel.variables.joint import JointModel, as_correlation, as_names
@@ -40,7 +42,7 @@ class Problem:
     """
 
     limit_state: LimitState = attrs.field(converter=as_declared)
-    variables: Mapping[str, RandomVariable | float] = attrs.field(converter=as_variables)
+    variables: Mapping[str, RandomVariable | float] = attrs.field(converter=as_variables, metadata={"unit": ANY})
     correlation: tuple[tuple[str, str, float], ...] = attrs.field(default=(), converter=as_correlation)
     annual: tuple[str, ...] = attrs.field(default=(), converter=as_names)
     age: int | None = attrs.field(default=None, validator=number(at_least=0, whole=True))
@@ -49,6 +51,7 @@ class Problem:
 
     def __attrs_post_init__(self) -> None:
         state = self.limit_state
+        object.__setattr__(self, "variables", in_declared_units(state, self.variables))
         if missing := {name: v for name, v in as_variables(state.defaults).items() if self._takes_default(name, v)}:
             object.__setattr__(self, "variables", {**self.variables, **missing})
         if isinstance(state.inputs, str) or not (state.inputs or state.optional_inputs):

@@ -17,6 +17,7 @@ import numpy as np
 from windrel.errors import InputError, shown, suggest, within
 from windrel.plugin.pluggable import Pluggable
 from windrel.plugin.registry import registry
+from windrel.units import ANY, Quantity, as_quantity, in_unit
 from windrel.validators import require_number
 
 P = TypeVar("P", bound=Pluggable)
@@ -78,7 +79,7 @@ def structure(table: Any, cls: type, label: str = "") -> Any:
     for key, value in table.items():
         if key in fields:
             with within(key):
-                values[key] = convert(value, fields[key].type or Any)
+                values[key] = convert_field(value, fields[key])
     for key in (key for key in table if key not in fields):
         owner = next((name for name, value in values.items() if key in fields_of(value.__class__)), None)
         advice = f"Move it inside: {owner} = {{ type = ..., {key} = ... }}." if owner else suggest(str(key), fields)
@@ -107,13 +108,36 @@ def convert(value: Any, wanted: Any) -> Any:
         raise InputError(f"cannot be {shown(value)}: {error}") from error
 
 
+def convert_field(value: Any, field: "attrs.Attribute[Any]", wanted: Any = None) -> Any:
+    """Plain data as a field takes it. If its metadata has a "unit", a value may carry its own, and is converted."""
+    wanted = wanted or field.type or Any
+    if (unit := field.metadata.get("unit")) is None or type(value) is float:
+        return convert(value, wanted)
+    converted = convert(_with_quantities(value), wanted)
+    return converted if unit == ANY else in_unit(converted, unit)
+
+
+def _with_quantities(value: Any) -> Any:
+    """A table with a `type` is left to its own class."""
+    if isinstance(value, Mapping) and "type" not in value:
+        found = {}
+        for key, part in value.items():
+            with within(key):
+                found[key] = _with_quantities(part)
+        return found
+    return [_with_quantities(item) for item in value] if type(value) in (list, tuple) else as_quantity(value)
+
+
 def _convert_field(value: Any, instance: object, field: "attrs.Attribute[Any]") -> Any:
     name = field.alias or field.name
     wanted = fields_of(type(instance))[name].type if isinstance(field.type, str) else field.type
-    if value is field.default == () or (isinstance(wanted, type) and _is_kind(wanted) and isinstance(value, wanted)):
+    if "unit" in field.metadata:
+        if value is field.default or (isinstance(value, float) and not isinstance(value, Quantity) and field.validator):
+            return value
+    elif value is field.default == () or (isinstance(wanted, type) and _is_kind(wanted) and isinstance(value, wanted)):
         return value
     with within(name):
-        return convert(value, wanted or Any)
+        return convert_field(value, field, wanted)
 
 
 if TYPE_CHECKING:  # type checkers follow only a plain function
@@ -194,6 +218,8 @@ def _path(value: Any, _: type) -> Path:
     if not isinstance(value, str | Path) or "\0" in str(value):
         raise InputError(f"must be a path in quotes, not {shown(value)}.")
     folder = _folder.get() or Path()
+    if isinstance(value, str) and "\\" in value and not (folder / value).exists():  # as written on Windows
+        value = value.replace("\\", "/")
     return value if isinstance(value, Path) and value.is_relative_to(folder) else folder / value
 
 
@@ -273,7 +299,9 @@ def _converter() -> Any:
     import cattrs
 
     converter = cattrs.Converter(detailed_validation=False, structure_fallback_factory=lambda _: lambda value, _: value)
-    converter.register_structure_hook(float, lambda value, _: require_number(value))
+    converter.register_structure_hook(
+        float, lambda value, _: value if isinstance(value, Quantity) else require_number(value)
+    )
     converter.register_structure_hook(int, _whole)
     converter.register_structure_hook(bool, _flag)
     converter.register_structure_hook(str, _text)

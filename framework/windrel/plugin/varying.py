@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 
 from windrel.errors import InputError, shown, suggest, within
-from windrel.plugin.building import convert, fields_of
+from windrel.plugin.building import convert_field, fields_of
 
 
 def changed(value: Any, changes: Mapping[tuple[str, ...], Any]) -> Any:
@@ -29,7 +29,7 @@ def changed(value: Any, changes: Mapping[tuple[str, ...], Any]) -> Any:
                     raise InputError(f"is not given. {suggest(key, value)}")
                 found[key] = changed(value.get(key), inner)
             elif key in fields:
-                found[key] = convert(changed(getattr(value, fields[key].name), inner), fields[key].type or Any)
+                found[key] = convert_field(changed(getattr(value, fields[key].name), inner), fields[key])
             else:
                 owner = type(value).__name__ if fields else shown(value)
                 raise InputError(f"is no field of {owner}. {suggest(key, fields) if fields else ''}".strip())

@@ -9,12 +9,13 @@ import attrs
 import numpy as np
 import scipy
 
-from windrel.errors import InputError, shown
+from windrel.errors import InputError, shown, within
 from windrel.output.figure import Figure
 from windrel.output.table import Table
 from windrel.plugin.building import as_declared
+from windrel.units import in_unit
 from windrel.variables.branches import Margin
-from windrel.variables.family import parameter
+from windrel.variables.family import SIZED, parameter
 from windrel.variables.random_variable import RandomVariable
 from windrel.variables.standard_normal import Array, normal_score
 
@@ -85,16 +86,23 @@ def _between(low: Array, high: Array) -> Array:
 class Truncated(Wrapper):
     """`variable`, given that it lies between `lower` and `upper`. Moments given to it hold before truncation."""
 
-    lower: float | None = attrs.field(default=None, validator=parameter())
-    upper: float | None = attrs.field(default=None, validator=parameter())
+    lower: float | None = attrs.field(default=None, validator=parameter(), metadata=SIZED)
+    upper: float | None = attrs.field(default=None, validator=parameter(), metadata=SIZED)
 
     def __attrs_post_init__(self) -> None:
         if self.lower is None and self.upper is None:
             raise InputError("give `lower`, `upper` or both.")
+        for name in ("lower", "upper") if self.stated_unit else ():
+            with within(name):
+                object.__setattr__(self, name, in_unit(getattr(self, name), self.stated_unit))
         if np.ndim(ordered := self._limits[0] < self._limits[1]) == 0 and not ordered:
             raise InputError(f"must be above lower = {shown(self.lower)}, not {shown(self.upper)}.", "upper")
         if not self.depends_on and np.ndim(self._mass) == 0 and np.isnan(self._mass):
             raise InputError("the variable never lies between {:g} and {:g}.".format(*self._limits))
+
+    @property
+    def stated_unit(self) -> str:
+        return str(self.variable.stated_unit)
 
     @property
     def _limits(self) -> tuple[float, float]:
@@ -138,6 +146,10 @@ class Maximum(Wrapper):
 
     n: float = attrs.field(validator=parameter(above=0))
 
+    @property
+    def stated_unit(self) -> str:
+        return str(self.variable.stated_unit)
+
     def from_normal(self, u: Array) -> Array:
         return self.variable.from_normal(scipy.special.ndtri_exp(scipy.special.log_ndtr(u) / self.n))
 
@@ -166,6 +178,11 @@ class Mixture(RandomVariable):
             raise InputError(f"must be probabilities that add up to 1, not {shown(list(self.weights))}.", "weights")
         if any(part.depends_on or np.ndim(part.ppf(0.5)) for part in self.variables):
             raise InputError("the parts of a mixture cannot be conditional.", "variables")
+
+    @property
+    def stated_unit(self) -> str:
+        units = {part.stated_unit for part in self.variables}
+        return units.pop() if len(units) == 1 else ""
 
     @cached_property
     def _shares(self) -> Array:
@@ -207,4 +224,7 @@ class Mixture(RandomVariable):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(warning for part in self.variables for warning in (*part.warnings, *part._unexpanded))
+        found = [warning for part in self.variables for warning in (*part.warnings, *part._unexpanded)]
+        if len(units := sorted({part.stated_unit for part in self.variables} - {""})) > 1:
+            found.append(f"The parts' data is in {' and '.join(units)}, and is mixed as it is. Give each a `scale`.")
+        return tuple(found)

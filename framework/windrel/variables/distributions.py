@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from windrel.errors import InputError, shown
-from windrel.variables.family import Family, Number, Placement, parameter
+from windrel.variables.family import SIZED, Family, Number, Placement, parameter
 from windrel.variables.standard_normal import Array, normal_score, standard_normal
 
 _MOMENTS = "mean with cov or std; or characteristic and quantile with cov or std"
@@ -44,7 +44,7 @@ class Lognormal(Family):
 
     _log_mean: Number | None = attrs.field(default=None, alias="log_mean", validator=parameter(above=-700, below=700))
     _log_std: Number | None = attrs.field(default=None, alias="log_std", validator=parameter(above=0))
-    _loc: Number | None = attrs.field(default=None, alias="loc", validator=parameter())
+    _loc: Number | None = attrs.field(default=None, alias="loc", validator=parameter(), metadata=SIZED)
 
     _ways = f"log_mean and log_std; {_MOMENTS}"
     _starts_at_zero = True
@@ -106,8 +106,8 @@ class LognormalStack:
 
 @attrs.frozen(kw_only=True, repr=False)
 class _Scaled(Family):
-    _loc: Number | None = attrs.field(default=None, alias="loc", validator=parameter())
-    _scale: Number | None = attrs.field(default=None, alias="scale", validator=parameter(above=0))
+    _loc: Number | None = attrs.field(default=None, alias="loc", validator=parameter(), metadata=SIZED)
+    _scale: Number | None = attrs.field(default=None, alias="scale", validator=parameter(above=0), metadata=SIZED)
 
     def _own(self) -> Placement:
         return Placement(self._loc, self._scale)
@@ -274,8 +274,8 @@ class Gamma(_Shaped):
 class Uniform(Family):
     """The uniform distribution from `lower` to `upper`."""
 
-    _lower: Number | None = attrs.field(default=None, alias="lower", validator=parameter())
-    _upper: Number | None = attrs.field(default=None, alias="upper", validator=parameter())
+    _lower: Number | None = attrs.field(default=None, alias="lower", validator=parameter(), metadata=SIZED)
+    _upper: Number | None = attrs.field(default=None, alias="upper", validator=parameter(), metadata=SIZED)
 
     _ways = f"lower and upper; {_MOMENTS}"
 

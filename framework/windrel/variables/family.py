@@ -3,13 +3,15 @@
 import math
 from abc import abstractmethod
 from functools import cached_property
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
 
 import attrs
 import numpy as np
 import scipy
 
-from windrel.errors import InputError, shown
+from windrel.errors import InputError, shown, within
+from windrel.units import ANY, as_quantity
 from windrel.validators import Validator, number
 from windrel.variables.random_variable import RandomVariable
 from windrel.variables.standard_normal import Array
@@ -38,6 +40,10 @@ def parameter(*, above: float = -math.inf, below: float = math.inf) -> Validator
             return
         if value is None:
             raise InputError("must be a number, not None.", field.alias or field.name)
+        if isinstance(value, str) and "unit" in field.metadata:
+            with within(field.alias or field.name):
+                value = as_quantity(value)
+            object.__setattr__(instance, field.name, value)
         if isinstance(value, np.ndarray):
             object.__setattr__(instance, field.name, np.where((value > above) & (value < below), value, np.nan))
             return
@@ -48,6 +54,10 @@ def parameter(*, above: float = -math.inf, below: float = math.inf) -> Validator
             object.__setattr__(instance, field.name, float(value))
 
     return validate
+
+
+SIZED = MappingProxyType({"unit": ANY})
+"""The metadata of a parameter that has the unit of its variable."""
 
 
 def _unusable(positive: Any) -> bool:
@@ -61,10 +71,10 @@ class Family(RandomVariable):
     The fields keep what was given. The properties `mean`, `std`, `cov` and `parameters` are always filled in.
     """
 
-    _mean: Number | None = attrs.field(default=None, alias="mean", validator=parameter())
-    _std: Number | None = attrs.field(default=None, alias="std", validator=parameter(above=0))
+    _mean: Number | None = attrs.field(default=None, alias="mean", validator=parameter(), metadata=SIZED)
+    _std: Number | None = attrs.field(default=None, alias="std", validator=parameter(above=0), metadata=SIZED)
     _cov: Number | None = attrs.field(default=None, alias="cov", validator=parameter(above=0))
-    characteristic: Number | None = attrs.field(default=None, validator=parameter())
+    characteristic: Number | None = attrs.field(default=None, validator=parameter(), metadata=SIZED)
     quantile: float | None = attrs.field(default=None, validator=parameter(above=0, below=1))
 
     _ways: ClassVar[str]

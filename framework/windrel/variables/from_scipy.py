@@ -10,7 +10,7 @@ import scipy
 
 from windrel.errors import InputError, shown, suggest
 from windrel.validators import require_number
-from windrel.variables.family import Family, Number, Placement, parameter
+from windrel.variables.family import SIZED, Family, Number, Placement, parameter
 from windrel.variables.standard_normal import Array, normal_score
 
 
@@ -23,8 +23,8 @@ class Scipy(Family):
 
     distribution: Any
     shapes: Mapping[str, float] | None = None
-    _loc: Number | None = attrs.field(default=None, alias="loc", validator=parameter())
-    _scale: Number | None = attrs.field(default=None, alias="scale", validator=parameter(above=0))
+    _loc: Number | None = attrs.field(default=None, alias="loc", validator=parameter(), metadata=SIZED)
+    _scale: Number | None = attrs.field(default=None, alias="scale", validator=parameter(above=0), metadata=SIZED)
 
     _ways = "loc and scale; mean with cov or std; or characteristic and quantile with cov or std"
 

@@ -15,6 +15,8 @@ from windrel.errors import InputError, within
 from windrel.output.presentable import Presentable
 from windrel.plugin.pluggable import Pluggable, attribute
 from windrel.plugin.slips import slips_of
+from windrel.plugin.varying import parts_of
+from windrel.units import Quantity, as_quantity
 from windrel.validators import require_number
 from windrel.variables.branches import Margin
 from windrel.variables.standard_normal import Array, standard_normal
@@ -140,6 +142,23 @@ class RandomVariable(Pluggable, Presentable):
         )
         return (text,) if len(self.expand("part")) > 1 else ()
 
+    @attribute
+    def stated_unit(self) -> str:
+        """The unit that its data states, such as a column's, or "". A model that states another one converts it."""
+        return ""
+
+    def in_unit(self, unit: str) -> "RandomVariable":
+        """The variable in this unit, if its data or its parameters carry one. "" stands for a model without units."""
+        from windrel.variables.converted import converted  # it builds on this module
+
+        return converted(self, unit) if self.carries_unit else self
+
+    @cached_property
+    def carries_unit(self) -> bool:
+        """Whether it has a `stated_unit`, or parameters that were written with units."""
+        parts = (inner for part in parts_of(self).values() for inner in (part if type(part) is tuple else (part,)))
+        return bool(self.stated_unit) or any(map(_is_written_with_unit, parts))
+
     def details(self) -> dict[str, Any]:
         """Named values for the JSON output, such as those of a fit."""
         return {}
@@ -163,6 +182,14 @@ class RandomVariable(Pluggable, Presentable):
             if np.abs(again - x).max() > 1e-3 * (x[2] - x[0]) + 1e-9 * np.abs(x).max():
                 return (f"{name}.to_normal does not undo from_normal, so β may be wrong.",)
         return slips_of(type(self))
+
+
+def _is_written_with_unit(value: Any) -> bool:
+    if value is None or type(value) is float:
+        return False
+    return isinstance(value, Quantity) or (
+        isinstance(value, RandomVariable) and value.carries_unit and not value.stated_unit
+    )
 
 
 def at_nodes(variable: RandomVariable) -> Array:
@@ -190,7 +217,8 @@ def as_variable(spec: Any) -> RandomVariable | float:
     if isinstance(spec, RandomVariable):
         return spec
     if isinstance(spec, numbers.Number) or (isinstance(spec, str) and spec.lstrip("+-. ")[:1].isdigit()):
-        return require_number(spec)
+        spec = as_quantity(spec)
+        return spec if isinstance(spec, Quantity) else require_number(spec)
     return RandomVariable.build(spec)
 
 

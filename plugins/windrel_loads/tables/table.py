@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from windrel import Array, InputError, suggest
+from windrel import Array, InputError, is_unit, suggest, unit_factor
 from windrel_loads.tables.cells import FLAGS, MISSING, Row, Stored, is_number, matching, read_number
 from windrel_loads.tables.dates import seconds
 from windrel_loads.tables.decimals import doubtful_mark, may_group, shown_marks
@@ -63,6 +63,14 @@ class DataTable:
     def unit(self, name: str) -> str:
         """The unit in the column's name or in the row of units, or an empty string."""
         return self._header.units[self._index(name)]
+
+    def factor(self, name: str, unit: str) -> float:
+        """What turns the column into this unit. It is 1 if the column states none that is known."""
+        stated = self.unit(name)
+        try:
+            return unit_factor(stated, unit) if is_unit(stated) and stated != "-" else 1.0
+        except InputError as error:
+            raise InputError(f"{self._source}, column '{name}': {error.message}") from None
 
     def numbers(self, name: str, *, missing: bool = False) -> Array:
         """A column of finite numbers. With `missing`, an empty cell or one such as "NaN" or "n/a" gives NaN."""

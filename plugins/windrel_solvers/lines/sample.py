@@ -120,7 +120,5 @@ class Sample:
     def sums(self, repeats: int = 1) -> Array:
         """`failing` and `alive`, summed over each run's points, for each repeat of the lines."""
         shape = (len(self.failing), repeats, len(self.draws.plan.mixture), RUNS, -1)
-        return (
-            np.array([values.reshape(shape).sum(axis=4).sum(axis=2) for values in (self.failing, self.alive)])
-            / shape[2]
-        )
+        both = [values.reshape(shape).sum(axis=4).sum(axis=2) for values in (self.failing, self.alive)]
+        return np.asarray(np.array(both) / shape[2])

@@ -63,7 +63,7 @@ def _symbols() -> dict[str, _Unit]:
         unit = _product(text, symbols)
         assert unit is not None
         symbols |= dict.fromkeys(names.split(), unit._replace(size=size * unit.size))
-    # Files write KNM and Mpa. A symbol of one letter keeps its case, since A, T and G are other units.
+    # Files write KNM, Mpa and M/S.
     return (
         {name.casefold(): unit for name, unit in symbols.items() if len(name) > 1}
         | {"M": symbols["m"], "S": symbols["s"]}
@@ -78,8 +78,8 @@ def _product(text: str, symbols: Mapping[str, _Unit]) -> _Unit | None:
         if _FACTOR.sub("", part).strip() or not (part.strip() or place == 0):
             return None
         for name, exponent in _FACTOR.findall(part):
-            is_milli = re.match("m[A-Z]|Mm$", name)  # mN is not MN
-            if (unit := symbols.get(name) or (None if is_milli else symbols.get(name.casefold()))) is None:
+            is_exact = re.match("m[A-Z]|Mm$|.$", name)  # mN is not MN, and A, T and G are other units
+            if (unit := symbols.get(name) or (None if is_exact else symbols.get(name.casefold()))) is None:
                 return None
             power = int(exponent or 1) * (-1 if place else 1)
             size *= unit.size**power

@@ -63,6 +63,7 @@ class CheckAnswer(Answer):
             "seed": result.seed,
             "alpha": result.alpha,
             "design_point": result.design_point,
+            "units": self.case.units(),
             "design_points": [{"beta": p.beta, "alpha": p.alpha, "values": p.values} for p in result.design_points],
             "importance": result.importance,
             "omission_factors": result.omission_factors,
@@ -102,7 +103,9 @@ class CheckAnswer(Answer):
                 "average beta": self._shown("average")["beta"],
                 "lifetime beta": self._shown("lifetime")["beta"],
             }
-        facts |= {"utilisation": self.utilisation, **self.details}
+        units = self.case.units()
+        facts["utilisation"] = self.utilisation
+        facts |= {f"{name} [{units[name]}]" if name in units else name: value for name, value in self.details.items()}
         rows = [[name, value] for name, value in facts.items() if isinstance(value, int | float | str)]
         tables = [
             Table(columns=["", ""], rows=rows),

@@ -18,7 +18,9 @@ from windrel import (
     DesignCase,
     InputError,
     as_declared,
+    in_unit,
     suggest,
+    within,
 )
 from windrel_design.check import Check
 from windrel_design.search import Reading, Space
@@ -43,10 +45,15 @@ def noise(found: Assessment) -> float:
     return high - low if high - low > 2e-3 else 0.0
 
 
-def space_of(start: Mapping[str, float], bounds: Bounds) -> Space:
+def space_of(start: Mapping[str, float], bounds: Bounds, cases: Sequence[DesignCase] = ()) -> Space:
+    """A bound may carry a unit where one of the `cases` states one for its parameter."""
     if bounds is None:
         return Space(start, {})
-    return Space(start, bounds if isinstance(bounds, Mapping) else dict.fromkeys(start, bounds))
+    units = {name: unit for case in cases for name, unit in case.units().items()}
+    given = bounds if isinstance(bounds, Mapping) else dict.fromkeys(start, bounds)
+    with within("bounds"):
+        limits = {name: in_unit(pair, units.get(name, "")) for name, pair in given.items()}
+    return Space(start, limits)
 
 
 def constant(cases: Sequence[DesignCase], name: str | None) -> tuple[str, float]:

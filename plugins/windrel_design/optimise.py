@@ -79,7 +79,7 @@ class Optimise(windrel.CaseAnalysis):
 
     cost: CostModel = attrs.field(converter=as_declared)
     parameter: str | None = None
-    bounds: tuple[float, float] | None = attrs.field(default=None, converter=as_declared)
+    bounds: tuple[float, float] | None = attrs.field(default=None, converter=as_declared, metadata={"unit": "any"})
     minimum_beta: float | windrel.Target | None = attrs.field(default=None, converter=_as_minimum)
     reference: DesignCase | None = attrs.field(default=None, converter=as_declared)
 
@@ -160,7 +160,7 @@ class Optimise(windrel.CaseAnalysis):
 
     def _space(self, case: DesignCase) -> Space:
         name, start = constant([case], self.parameter)
-        return space_of({name: start}, self.bounds if case is self.subject else None)
+        return space_of({name: start}, self.bounds if case is self.subject else None, [case])
 
     def _priced(self, safety_cost: float) -> CostModel:
         model: Any = self.cost

@@ -48,6 +48,7 @@ class SizeAnswer(Answer):
     on_bound: bool
     governing: tuple[str, ...]
     cases: tuple[Mapping[str, Any], ...]
+    units: Mapping[str, str] = attrs.field(factory=dict)
 
     def data(self) -> dict[str, Any]:
         return {**self.factors, **super().data()}
@@ -59,7 +60,10 @@ class SizeAnswer(Answer):
         return {**self.design, **found, "saving": saving, "governing": governing}
 
     def tables(self) -> list[Table]:
-        designs = [[name, value, (self.partial_factor_design or {}).get(name)] for name, value in self.design.items()]
+        labels = {name: f"{name} [{self.units[name]}]" if name in self.units else name for name in self.design}
+        designs = [
+            [labels[name], value, (self.partial_factor_design or {}).get(name)] for name, value in self.design.items()
+        ]
         keys = ["name", "beta", "target_beta", "utilisation"]
         cases = [[*(case[key] for key in keys), case["name"] in self.governing] for case in self.cases]
         return [
@@ -90,7 +94,7 @@ class Size(ManyCases):
     """
 
     parameter: tuple[str, ...] = attrs.field(default=(), converter=windrel.as_names)
-    bounds: Bounds = attrs.field(default=None, converter=windrel.as_declared)
+    bounds: Bounds = attrs.field(default=None, converter=windrel.as_declared, metadata={"unit": "any"})
     cost: str | None = None
 
     def __attrs_post_init__(self) -> None:
@@ -188,6 +192,7 @@ class Size(ManyCases):
             on_bound=bool(bounds),
             governing=tuple(name for name, margin in zip(self.checks, model(y), strict=True) if margin < _GOVERNS),
             cases=cases,
+            units={name: unit for name, unit in worst.case.units().items() if name in space.names},
             passed=reached,
             warnings=tuple(warnings),
         )
@@ -195,7 +200,7 @@ class Size(ManyCases):
     @cached_property
     def _space(self) -> Space:
         cases = [check.subject for check in self.checks.values()]
-        return space_of(dict(constant(cases, name) for name in self.parameter or [None]), self.bounds)
+        return space_of(dict(constant(cases, name) for name in self.parameter or [None]), self.bounds, cases)
 
     @cached_property
     def _cost(self) -> Callable[[Mapping[str, float]], Any]:

@@ -28,7 +28,7 @@ from windrel_iec.quantities import Quantity
 from windrel_iec.response import SimulatedResponse
 from windrel_iec.ultimate import UltimateCase
 from windrel_iec.wind import WindConditions
-from windrel_loads import FromRuns
+from windrel_loads import FromRuns, Runs
 from windrel_solvers import failure_samples
 
 _LOAD_FACTORS = {"gust": 1.1, "ntm": 1.35, "inverse-form": 1.35}
@@ -45,6 +45,9 @@ class Event(UltimateCase):
     `conditions` (or `wind_speed` and `turbulence`) within `wind_range`; `fit_tail` takes the normal distribution
     fitted to its upper tail in its place.
 
+    An envelope value alone is a `characteristic_load` with a `load_cov`. One event's load is then Gumbel with that
+    cov, and exceeds the envelope once in the `return_period`.
+
     `approach` "C" takes the year's largest load in a Poisson process. "A" multiplies one event's probability by the
     rate, and "B" does so bin by bin; both are too cautious above one event a year.
 
@@ -53,21 +56,29 @@ class Event(UltimateCase):
     otherwise 1.35.
     """
 
-    rate: float = attrs.field(validator=number(above=0))
+    rate: float = attrs.field(validator=number(above=0), converter=as_declared, metadata={"unit": "1/year"})
     approach: Literal["A", "B", "C"] = "C"
-    response: RandomVariable | None = attrs.field(default=None, converter=as_declared)
+    response: RandomVariable | None = attrs.field(default=None, converter=as_declared, metadata={"unit": "any"})
+    load_cov: float | None = attrs.field(default=None, validator=number(above=0, at_most=1))
     conditions: WindConditions = attrs.field(factory=WindConditions, converter=as_declared)
-    wind_speed: RandomVariable | None = attrs.field(default=None, converter=as_declared)
-    turbulence: RandomVariable | None = attrs.field(default=None, converter=as_declared)
-    wind_range: tuple[float, float] = attrs.field(default=_WIND_RANGE, converter=as_declared)
+    wind_speed: RandomVariable | None = attrs.field(default=None, converter=as_declared, metadata={"unit": "m/s"})
+    turbulence: RandomVariable | None = attrs.field(default=None, converter=as_declared, metadata={"unit": "m/s"})
+    wind_range: tuple[float, float] = attrs.field(default=_WIND_RANGE, converter=as_declared, metadata={"unit": "m/s"})
     fit_tail: bool = False
     design: Literal["gust", "ntm", "inverse-form"] = "inverse-form"
-    return_period: float = attrs.field(default=_RETURN_PERIOD, validator=number(above=0))
+    return_period: float = attrs.field(
+        default=_RETURN_PERIOD, validator=number(above=0), converter=as_declared, metadata={"unit": "year"}
+    )
     gust_runs: FromRuns | None = attrs.field(default=None, converter=as_declared)
 
     def __attrs_post_init__(self) -> None:
-        if (self.response is None) == (self.load is None) and "F" not in self.variables:
-            raise InputError("give either the `load` of one event, or its `response` given V and sigma.")
+        if (self.load, self.response, self.load_cov).count(None) != 2 and "F" not in self.variables:
+            raise InputError(
+                "give either the `load` of one event, or its `response` given V and sigma, or an envelope value as "
+                "`characteristic_load` with the scatter of one event's load as `load_cov`."
+            )
+        if self.load_cov and self.characteristic_load is None:
+            raise InputError("needs the envelope value as `characteristic_load`.", "load_cov")
         if self.response is not None and not set(self.response.depends_on) <= {"V", "sigma"}:
             raise InputError(f"may depend on V and sigma, not on {', '.join(self.response.depends_on)}.", "response")
         if not 0 <= self.wind_range[0] < self.wind_range[1] <= 200:
@@ -97,7 +108,9 @@ class Event(UltimateCase):
         return made
 
     def own_load(self) -> Quantity:
-        assert self.aggregated is not None
+        if self.aggregated is None:
+            quantile = 1 - exceedance_probability(self.rate, self.return_period)
+            return windrel.Gumbel(characteristic=self._given_load, quantile=quantile, cov=self.load_cov)
         return self.aggregated.fitted_tail if self.fit_tail else self.aggregated
 
     def _default_load(self) -> Quantity:
@@ -205,6 +218,14 @@ class Event(UltimateCase):
                 source="the default, after Abhinav et al. 2024",
                 effect="It sets the utilisation, and β only where the section follows from the design equation.",
             )
+        if self.load_cov and "F" not in self.variables:
+            yield Assumption(
+                name="load_cov",
+                text=f"One event's load is Gumbel, and exceeds the envelope once in {self.return_period:g} years.",
+                source="the reading of an envelope value",
+                alternative="the envelope value as the mean of one event's load",
+                changes={"variables.F": windrel.Gumbel(mean=self._given_load, cov=self.load_cov)},
+            )
         if self.approach == "C":
             yield Assumption(
                 name="approach",
@@ -233,7 +254,10 @@ class Event(UltimateCase):
         if self.gust_runs is not None:
             runs = self.gust_runs.read_runs()
             few = f"{len(runs.wind)} gust runs are fewer than three wind speeds times three timings of the grid loss."
-            return float(runs.largest.max()), (*runs.warnings, *([few] if len(runs.wind) < 9 else []))
+            return float(runs.largest.max()) * self._gust_factor(runs), (
+                *runs.warnings,
+                *([few] if len(runs.wind) < 9 else []),
+            )
         if self.design == "ntm":
             return self._normal_turbulence_load()
         try:
@@ -252,10 +276,21 @@ class Event(UltimateCase):
         found = search.answer(Context())
         return found.response, tuple(warning for warning in found.warnings if not warning.startswith("M: "))
 
+    def _gust_factor(self, runs: Runs) -> float:
+        """Into the component's unit, unless the event's load shows that all is in the unit of the runs."""
+        declared = self.limit_state.declared_inputs[self.limit_state.load_input].unit if self.limit_state else ""
+        if not (windrel.is_unit(declared) and windrel.is_unit(runs.unit)):
+            return 1.0
+        with windrel.within("gust_runs"):
+            factor = windrel.unit_factor(runs.unit, declared)
+        ratio = abs(runs.largest.max() / self._event_load.isf(0.02))
+        return 1.0 if 1 / 5 < ratio < 5 and not 1 / 30 < ratio * factor < 30 else factor
+
     def _normal_turbulence_load(self) -> tuple[float, tuple[str, ...]]:
         if self.response is None:
             raise InputError('"ntm" needs the `response` at each wind speed, or a `characteristic_load`.', "design")
-        simulated = self.response if isinstance(self.response, SimulatedResponse) else None
+        own = self.response.variable if isinstance(self.response, windrel.Scaled) else self.response
+        simulated = own if isinstance(own, SimulatedResponse) else None
         speeds = simulated.speeds if simulated else np.linspace(*self.wind_range, 111)
         loads = []
         for wind in map(float, speeds):

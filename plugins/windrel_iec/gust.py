@@ -23,9 +23,9 @@ class OperatingGust:
     magnitude = min(1.35 (Ve1 − wind), 3.3 σ₁ / (1 + 0.1 diameter / Λ₁)), with Λ₁ = 0.7 min(hub_height, 60)
     """
 
-    wind: float = attrs.field(validator=number(above=0))
-    diameter: float = attrs.field(validator=number(above=0))
-    hub_height: float = attrs.field(validator=number(above=0))
+    wind: float = attrs.field(validator=number(above=0), converter=as_declared, metadata={"unit": "m/s"})
+    diameter: float = attrs.field(validator=number(above=0), converter=as_declared, metadata={"unit": "m"})
+    hub_height: float = attrs.field(validator=number(above=0), converter=as_declared, metadata={"unit": "m"})
     conditions: WindConditions = attrs.field(factory=WindConditions, converter=as_declared)
 
     def __attrs_post_init__(self) -> None:

@@ -60,8 +60,10 @@ class InverseForm(windrel.Analysis):
     variables: Mapping[str, windrel.RandomVariable | float] = attrs.field(converter=windrel.as_variables)
     correlation: tuple[tuple[str, str, float], ...] = ()
     response: LimitState | None = attrs.field(default=None, converter=as_declared)
-    rate: float = attrs.field(validator=number(above=0))
-    return_period: float = attrs.field(default=50.0, validator=number(above=0))
+    rate: float = attrs.field(validator=number(above=0), converter=as_declared, metadata={"unit": "1/year"})
+    return_period: float = attrs.field(
+        default=50.0, validator=number(above=0), converter=as_declared, metadata={"unit": "year"}
+    )
     points: int = attrs.field(default=360, validator=number(at_least=4, at_most=100_000, whole=True))
 
     def __attrs_post_init__(self) -> None:

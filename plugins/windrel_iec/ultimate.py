@@ -20,6 +20,7 @@ from windrel import (
     number,
 )
 from windrel_iec.case_assumptions import assumptions_of
+from windrel_iec.case_units import converted, has_written_units, refuse_written_units
 from windrel_iec.quantities import Default, Quantity, characteristic, is_conditional, scaled, value_of
 from windrel_iec.targets import IecTarget
 from windrel_iec.under_case import STEEL_FACTOR, UnderCase
@@ -66,6 +67,8 @@ class UltimateCase(windrel.DesignCase):
     load takes `gamma_g` where it harms and `gamma_g_favourable` where it helps; both are 1 unless given. `gamma_m` is
     1.2 unless it is given or the component has its own.
 
+    `factored` is the load factor that `characteristic_load` and `load` already include, as in most load reports.
+
     A subclass writes `own_load` and `own_gamma_f`.
     """
 
@@ -81,17 +84,35 @@ class UltimateCase(windrel.DesignCase):
     gamma_g_favourable: float | None = _positive()
     other_loads: tuple[str, ...] = attrs.field(default=(), converter=windrel.as_names)
     z: float | None = _positive()
-    load: Quantity | None = attrs.field(default=None, converter=as_declared)
-    resistance: Quantity | None = attrs.field(default=None, converter=as_declared)
-    characteristic_load: float | None = _positive()
-    characteristic_resistance: float | None = _positive()
+    load: Quantity | None = attrs.field(default=None, converter=as_declared, metadata={"unit": "any"})
+    resistance: Quantity | None = attrs.field(default=None, converter=as_declared, metadata={"unit": "any"})
+    characteristic_load: float | None = attrs.field(
+        default=None, converter=as_declared, validator=number(above=0), metadata={"unit": "any"}
+    )
+    characteristic_resistance: float | None = attrs.field(
+        default=None, converter=as_declared, validator=number(above=0), metadata={"unit": "any"}
+    )
+    factored: float | None = attrs.field(default=None, validator=number(above=0, at_most=3))
     limit_state: windrel.LimitState | None = attrs.field(default=None, converter=as_declared)
 
     def __attrs_post_init__(self) -> None:
         if isinstance(self.gamma_m, Default):
             own = self.limit_state.material_factor if self.limit_state else None
             object.__setattr__(self, "gamma_m", Default(own or STEEL_FACTOR))
-        super().__attrs_post_init__()
+        if self.factored and self.load is None and self.characteristic_load is None:
+            raise InputError("is the factor in a `characteristic_load` or a `load`, but neither is given.", "factored")
+        if self.limit_state is not None or not has_written_units(self):  # an analysis may yet add a limit state
+            super().__attrs_post_init__()
+
+    def convert_units(self) -> None:
+        if self.limit_state is not None:
+            for name, value in converted(self, self.limit_state).items():
+                object.__setattr__(self, name, value)
+
+    def units(self) -> dict[str, str]:
+        own = super().units()
+        named = {"characteristic_load": "F", "characteristic_resistance": self._strength_name}
+        return own | {field: own[name] for field, name in named.items() if name in own}
 
     @abstractmethod
     def own_load(self) -> Quantity:
@@ -119,6 +140,7 @@ class UltimateCase(windrel.DesignCase):
     def model(self) -> Problem:
         if self.limit_state is not None:
             return self._component_model()
+        refuse_written_units(self)
         self.utilisation()  # refuses a z or a characteristic value that makes no sense
         resisting = {"z": self._z, "R": self._resistance or 1.0, **self.resistance_uncertainties()}
         loading = {**self.load_uncertainties(), "F": self.effect}
@@ -180,7 +202,7 @@ class UltimateCase(windrel.DesignCase):
         if not 0.1 < (utilisation := self.utilisation() or 1) < 10:
             warnings.append(f"The utilisation is {utilisation:.3g}. Check that load and resistance have the same unit.")
         for field, value, quantity, quantile in (
-            ("load", self.characteristic_load, self.effect, self.load_quantile),
+            ("load", self._given_load, self.effect, self.load_quantile),
             ("resistance", self.characteristic_resistance, self._resistance, 0.05),
         ):
             if (
@@ -214,14 +236,19 @@ class UltimateCase(windrel.DesignCase):
         """F, whichever way it was given."""
         if "F" in self.variables:
             return self.variables["F"]
-        return self._default_load() if self.load is None else self.load
+        return self._default_load() if self.load is None else scaled(self.load, 1 / (self.factored or 1))
+
+    @property
+    def _given_load(self) -> float | None:
+        """`characteristic_load`, without the factor that it includes."""
+        return self.characteristic_load and self.characteristic_load / (self.factored or 1)
 
     def _default_load(self) -> Quantity:
         """The case's own load, with the size that `characteristic_load` gives it."""
         own = self.own_load()
-        if self.characteristic_load is None or is_conditional(own):
+        if self._given_load is None or is_conditional(own):
             return own
-        return scaled(own, self.characteristic_load / characteristic(own, self.load_quantile, "load"))
+        return scaled(own, self._given_load / characteristic(own, self.load_quantile, "load"))
 
     @cached_property
     def _resistance(self) -> Quantity | None:
@@ -245,7 +272,7 @@ class UltimateCase(windrel.DesignCase):
     @cached_property
     def _characteristic_values(self) -> dict[str, Any]:
         return {
-            "characteristic_load": self.characteristic_load or self.own_characteristic_load(),
+            "characteristic_load": self._given_load or self.own_characteristic_load(),
             "characteristic_resistance": self.characteristic_resistance
             or (None if self._resistance is None else characteristic(self._resistance, 0.05, "resistance")),
         }

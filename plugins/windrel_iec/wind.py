@@ -6,7 +6,7 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from windrel import Checked, DependentVariable, InputError, Lognormal, RandomVariable, Weibull, number
+from windrel import Checked, DependentVariable, InputError, Lognormal, RandomVariable, Weibull, as_declared, number
 
 _REFERENCE_SPEEDS = {"I": 50.0, "II": 42.5, "III": 37.5}
 _TROPICAL_SPEED = 57.0
@@ -50,8 +50,12 @@ class WindConditions(Checked):
     edition: Literal[3, 4] = 4
     tropical: bool = False
     shape: float = attrs.field(default=2.0, validator=number(above=0))
-    _v_ref: float | None = attrs.field(default=None, alias="v_ref", validator=number(above=0))
-    _mean_wind: float | None = attrs.field(default=None, alias="mean_wind", validator=number(above=0))
+    _v_ref: float | None = attrs.field(
+        default=None, alias="v_ref", validator=number(above=0), converter=as_declared, metadata={"unit": "m/s"}
+    )
+    _mean_wind: float | None = attrs.field(
+        default=None, alias="mean_wind", validator=number(above=0), converter=as_declared, metadata={"unit": "m/s"}
+    )
     _i_ref: float | None = attrs.field(default=None, alias="i_ref", validator=number(above=0, below=1))
 
     @property

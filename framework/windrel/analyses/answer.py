@@ -12,8 +12,10 @@ import numpy as np
 from windrel.analyses.verdict import Verdict
 from windrel.assumption import Assumption
 from windrel.errors import texts
+from windrel.output.frames import frame
 from windrel.output.presentable import Presentable
 from windrel.output.table import Table
+from windrel.plugin.varying import flattened
 
 
 @attrs.frozen(kw_only=True)
@@ -41,6 +43,10 @@ class Answer(Presentable):
     def rows(self) -> list[dict[str, Any]]:
         """Its rows in a CSV file, if it is made of many results. Otherwise `data` is its one row."""
         return []
+
+    def to_frame(self) -> Any:
+        """A pandas.DataFrame of its `rows`, or of its `data` as one row. A column is a path into the JSON."""
+        return frame([flat_row(row) for row in self.rows() or [self.data()]])
 
     def brief_data(self) -> dict[str, Any]:
         """`data` without its lists, for one of thousands of answers: single values, intervals, and groups of values."""
@@ -79,6 +85,23 @@ class Answer(Presentable):
             verdict_word(self),
             self.summary(),
         )
+
+
+def flat_row(row: Mapping[str, Any]) -> dict[str, Any]:
+    """Single values, intervals and lists of text, under dotted paths. Longer lists are left to the JSON."""
+    cells: dict[str, Any] = {}
+    for key, value in flattened(row):
+        if _is_single(value):
+            cells[key] = value
+            continue
+        items: Any = (
+            [one.get("text") if isinstance(one, dict) else one for one in value] if key == "assumptions" else value
+        )
+        if all(isinstance(item, str) for item in items):
+            cells[key] = " | ".join(items)
+        elif key.endswith("interval"):
+            cells |= {f"{key}.{end}": limit for end, limit in zip(("low", "high"), items, strict=False)}
+    return cells
 
 
 def verdict_word(answer: Answer | None) -> str:

@@ -3,13 +3,12 @@
 import csv
 import itertools
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
+from windrel.analyses.answer import flat_row
 from windrel.analyses.outcome import Outcome
 from windrel.output.table import jsonable
-from windrel.plugin.varying import flattened
 
 
 def spreadsheet_text(text: str) -> str:
@@ -26,7 +25,7 @@ def write_results(file: Path, outcomes: Iterable[Outcome]) -> None:
         own = outcome.answer.rows() if outcome.answer else []
         if own and "analysis" in own[0]:  # what stands before a row's own result says which row it is
             labels += itertools.takewhile(lambda key: key != "analysis", own[0])
-        rows += [_cells(head | row | head) for row in own or [outcome.data()]]
+        rows += [flat_row(jsonable(head | row | head)) for row in own or [outcome.data()]]
     found = dict.fromkeys(key for row in rows for key in row)
     first = ["analysis", "name", *labels, "passed", "beta", "target_beta"]
     columns = [key for key in dict.fromkeys([*first, *found]) if key in found]
@@ -34,21 +33,7 @@ def write_results(file: Path, outcomes: Iterable[Outcome]) -> None:
     with file.open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as stream:  # Excel needs the mark
         writer = csv.writer(stream)
         writer.writerow(map(spreadsheet_text, columns))
-        writer.writerows([row.get(key) for key in columns] for row in rows)
+        cells = ([row.get(key) for key in columns] for row in rows)
+        writer.writerows([spreadsheet_text(one) if isinstance(one, str) else one for one in row] for row in cells)
         stream.flush()
         os.fsync(stream.fileno())
-
-
-def _cells(row: Mapping[str, Any]) -> dict[str, Any]:
-    """Single values, intervals and lists of text. Longer lists are left to the JSON."""
-    cells: dict[str, Any] = {}
-    for key, value in flattened(jsonable(row)):
-        if key == "assumptions" and isinstance(value, list):
-            value = [one.get("text") if isinstance(one, dict) else one for one in value]
-        if isinstance(value, list) and all(isinstance(item, str) for item in value):
-            value = " | ".join(value)
-        if isinstance(value, list) and key.endswith("interval"):
-            cells |= {f"{key}.{end}": limit for end, limit in zip(("low", "high"), value, strict=False)}
-        elif not isinstance(value, list):
-            cells[key] = spreadsheet_text(value) if isinstance(value, str) else value
-    return cells

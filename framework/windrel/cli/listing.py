@@ -14,6 +14,7 @@ from windrel.output.table import Table, jsonable, plain
 from windrel.output.terminal import console, print_table
 from windrel.plugin.building import fields_of, members_of
 from windrel.plugin.registry import registry
+from windrel.units import ANY
 
 
 def describe(name: str | None) -> list[dict[str, Any]]:
@@ -69,6 +70,8 @@ def _fields(cls: type) -> list[dict[str, Any]]:
         annotation = " | ".join(kind.__name__ if isinstance(kind, type) else str(kind) for kind in kinds)
         kind = re.sub(r"(\w+\.)+(?=\w)", "", annotation)
         facts = {"name": name, "type": kind, "required": required, "default": None if required else default}
+        if field.metadata.get("unit", ANY) != ANY:
+            facts["unit"] = field.metadata["unit"]
         found.append(facts | {"choices": choices} if choices else facts)
     return found
 
@@ -89,12 +92,14 @@ def show(entries: list[dict[str, Any]], *, detailed: bool) -> None:
             print_table(Table(columns=["input", "unit", "role", "yearly"], rows=[[*one.values()] for one in declared]))
         for name, variable in entry.get("variables", {}).items():
             screen.print(plain(f"variables.{name} = {variable}"), soft_wrap=True)
-        rows = [
-            [field["name"], " | ".join(map(json.dumps, field.get("choices", []))) or field["type"], _default(field)]
-            for field in entry["fields"]
-        ]
+        rows = [[field["name"], _type(field), _default(field)] for field in entry["fields"]]
         if rows:
             print_table(Table(columns=["field", "type", "default"], rows=rows))
+
+
+def _type(field: dict[str, Any]) -> str:
+    kind = " | ".join(map(json.dumps, field.get("choices", []))) or field["type"]
+    return f"{kind}, in {field['unit']}" if "unit" in field else kind
 
 
 def _default(field: dict[str, Any]) -> str:

@@ -69,9 +69,12 @@ def _data_in_units(
 def _is_near_failure(state: LimitState, variables: Variables, factors: Mapping[str, float]) -> bool | None:
     """Whether the median design, with these factors on its data, is one that somebody could mean. None if unknown."""
     x: dict[str, Any] = {TIME: _AGE}
-    for name, value in {**as_variables(state.defaults), **variables}.items():
-        if not (isinstance(value, RandomVariable) and value.depends_on):
-            x[name] = (value.ppf(0.5) if isinstance(value, RandomVariable) else value) * factors.get(name, 1)
+    given = {**as_variables(state.defaults), **variables}
+    for name, value in sorted(given.items(), key=lambda pair: bool(getattr(pair[1], "depends_on", ()))):
+        if not isinstance(value, RandomVariable):
+            x[name] = value
+        elif x.keys() >= set(value.depends_on):
+            x[name] = value.given(x).ppf(0.5) * factors.get(name, 1)
     missing = [name for name in state.inputs if name not in x]
     if not state.vectorized or missing not in ([], [state.parameter]):
         return None

@@ -9,7 +9,7 @@ from typing import Any, Self, cast
 import attrs
 
 from windrel.assumption import Assumption
-from windrel.errors import InputError, shown
+from windrel.errors import InputError, shown, within
 from windrel.model.declared_units import in_declared_units
 from windrel.model.limit_state import LimitState
 from windrel.model.problem import Problem
@@ -17,9 +17,9 @@ from windrel.model.products import Product
 from windrel.model.target import Target, as_target
 from windrel.model.wrapper import LimitStateWrapper
 from windrel.output.presentable import Presentable
-from windrel.plugin.building import as_declared
+from windrel.plugin.building import as_declared, fields_of
 from windrel.plugin.pluggable import Pluggable, attribute
-from windrel.units import ANY
+from windrel.units import ANY, in_unit
 from windrel.variables.distributions import Lognormal
 from windrel.variables.joint import as_correlation
 from windrel.variables.random_variable import RandomVariable, as_variables
@@ -47,13 +47,23 @@ class DesignCase(Pluggable, Presentable):
         self.problem  # noqa: B018 - building it checks the fields
 
     def convert_units(self) -> None:
-        """Put `variables` into the units of the model, before it is built. By default those of a field `limit_state`.
-
-        The problem converts what is left, so this matters only to a case that reads its `variables` itself.
-        """
+        """Put what carries a unit into that of the model, before it is built. The problem converts what is left."""
         if isinstance(state := getattr(self, "limit_state", None), LimitState):
             own = {name: value for name, value in self.variables.items() if name in state.declared_inputs}
             object.__setattr__(self, "variables", {**self.variables, **in_declared_units(state, own)})
+        for name, unit in self.variable_units().items():
+            if name in self.variables:
+                with within("variables", name):
+                    object.__setattr__(self, "variables", {**self.variables, name: in_unit(self.variables[name], unit)})
+
+    def variable_units(self) -> Mapping[str, str]:
+        """The units of those `variables` that the case reads itself, beside the inputs of a field `limit_state`."""
+        return {}
+
+    def units(self) -> dict[str, str]:
+        """The unit of each variable, field and detail that has one."""
+        fields = {name: field.metadata.get("unit", ANY) for name, field in fields_of(type(self)).items()}
+        return {name: unit for name, unit in fields.items() if unit != ANY} | self.problem.units
 
     @abstractmethod
     def model(self) -> Problem:

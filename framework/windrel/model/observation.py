@@ -1,20 +1,21 @@
 """What was seen of a component: a proof load that it carried, or a measurement."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, ClassVar
 
 import attrs
 import numpy as np
 import scipy
 
-from windrel.errors import AnalysisError
+from windrel.errors import AnalysisError, InputError, within
 from windrel.model.limit_state import TIME, LimitState
 from windrel.model.products import Product
 from windrel.model.wrapper import LimitStateWrapper
 from windrel.plugin.building import as_declared
 from windrel.plugin.pluggable import Pluggable, attribute
 from windrel.plugin.varying import parts_of
+from windrel.units import Quantity, in_unit
 from windrel.validators import number
 from windrel.variables.standard_normal import Array
 
@@ -87,8 +88,8 @@ class Measurement(Observation):
 
     measured = True
     quantity: LimitState = attrs.field(converter=as_declared)
-    value: float = attrs.field(validator=number())
-    std: float = attrs.field(validator=number(above=0))
+    value: float = attrs.field(validator=number(), converter=as_declared, metadata={"unit": "any"})
+    std: float = attrs.field(validator=number(above=0), converter=as_declared, metadata={"unit": "any"})
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -117,3 +118,18 @@ def renamed(seen: Observation, name_of: Callable[[str], str]) -> Observation:
             substitutions = {name: Product(powers={name_of(name): 1}) for name in names}
             changes[field] = LimitStateWrapper(component=state, substitutions=substitutions)
     return attrs.evolve(seen, **changes) if changes else seen
+
+
+def in_units_of(state: LimitState, observations: Iterable[Observation]) -> tuple[Observation, ...]:
+    """A measurement of one input alone may carry a unit, if the limit state declares one for that input."""
+    found: list[Observation] = []
+    for position, seen in enumerate(observations):
+        if isinstance(seen, Measurement) and any(isinstance(value, Quantity) for value in (seen.value, seen.std)):
+            unit = getattr(state.declared_inputs.get(getattr(seen.quantity, "text", "").strip()), "unit", "")
+            with within("observations", position):
+                if not (isinstance(seen.value, Quantity) and isinstance(seen.std, Quantity)):
+                    raise InputError("give `value` and `std` both with a unit, or neither.")
+                found.append(attrs.evolve(seen, value=in_unit(seen.value, unit), std=in_unit(seen.std, unit)))
+        else:
+            found.append(seen)
+    return tuple(found)

@@ -13,7 +13,7 @@ from windrel.errors import InputError, suggest, texts
 from windrel.model.declared_units import in_declared_units
 from windrel.model.expression import Expression
 from windrel.model.limit_state import TIME, LimitState
-from windrel.model.observation import Observation
+from windrel.model.observation import Observation, in_units_of
 from windrel.model.products import Product
 from windrel.model.wrapper import LimitStateWrapper
 from windrel.plugin.building import as_declared
@@ -59,6 +59,8 @@ class Problem:
         for name in state.inputs:
             if name not in self.variables and name != TIME and not self._given_by_part(name):
                 raise InputError(f"'{name}' is not among the variables. {self._advice(name)}", "limit_state")
+        if self.observations:
+            object.__setattr__(self, "observations", in_units_of(state, self.observations))
         for position, seen in enumerate(self.observations):
             for name in set(seen.inputs) - {TIME}:
                 if name not in self.variables:
@@ -172,6 +174,14 @@ class Problem:
             x[name] = x[name] * ratio ** (1 / power)
             agrees = (self.limit_state.margin(x) > 0) == (resistance(x) > load(x))
         return bool(np.all(agrees | ~(ratio > 0)))
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        """Those that the limit state declares for its variables and constants, but for pure numbers."""
+        declared = self.limit_state.declared_inputs
+        return {
+            name: one.unit for name, one in declared.items() if name in self.variables and one.unit not in ("", "1")
+        }
 
     @property
     def dimension(self) -> int:

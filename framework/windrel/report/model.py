@@ -39,6 +39,10 @@ def _case_table(case: DesignCase) -> Table:
     values = {**dict(_fields(case, defaults=True)), **derived}
     replaced = {"name", "variables", *case.variables}
     rows = [[name, described(value)] for name, value in values.items() if name not in replaced]
+    units = case.units()
+    rows = [
+        [name, f"{text} {units[name]}" if name in units and text[:1] in "0123456789[" else text] for name, text in rows
+    ]
     return Table(columns=["field of the case", "value"], rows=rows)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from windrel.errors import AnalysisError, InputError, shown, suggest, texts
 from windrel.output.figure import Axes, Figure
+from windrel.output.frames import frame
 from windrel.output.presentable import Presentable
 from windrel.output.table import Table
 from windrel.solving.result import Result, shown_beta
@@ -112,6 +113,11 @@ class Lifetime(Presentable):
         """The `lifetime` object of the JSON output."""
         names = "years age method worst_year cumulative_beta average_beta rho annual_pf annual_beta cumulative_pf"
         return {name: getattr(self, name) for name in names.split()}
+
+    def to_frame(self) -> Any:
+        """A pandas.DataFrame with a row for each year ahead."""
+        columns = {name: getattr(self, name) for name in ("annual_beta", "annual_pf", "cumulative_pf")}
+        return frame({"year": np.arange(1, self.years + 1), **columns}).set_index("year").iloc[self.age :]
 
     def tables(self) -> list[Table]:
         """The facts of the worst year, and then a choice of years."""

@@ -13,6 +13,7 @@ from windrel.errors import AnalysisError, texts
 from windrel.model.design_case import DesignCase
 from windrel.model.problem import Problem
 from windrel.output.figure import Figure
+from windrel.output.frames import frame
 from windrel.output.presentable import Presentable
 from windrel.output.table import Table
 from windrel.parallel.context import Context
@@ -164,6 +165,11 @@ class Result(Presentable):
         subject: Any = self.case or self.problem
         return assumptions_of(subject, self, beta_of if self.solver else None)
 
+    def to_frame(self) -> Any:
+        """A pandas.DataFrame with a row for each random variable, the most important first."""
+        columns = {"alpha": self.alpha, "importance": self.importance, "design_point": self.design_point}
+        return frame(columns | {"unit": self.problem.units}, index=list(self.drivers))
+
     def tables(self) -> list[Table]:
         """The facts, and then the variables that matter most."""
         facts = {**shown_beta(self.beta, self.beta_interval), "method": self.method, "calls": self.calls}
@@ -171,7 +177,11 @@ class Result(Presentable):
         names = self.drivers[:_MOST_VARIABLES_SHOWN]
         rows = [[name, f"{self.alpha[name]:+z.2f}", f"{shares[name]:4.0%}", self.design_point[name]] for name in names]
         title = f"The {len(names)} variables that matter most, of {len(shares)}" if len(names) < len(shares) else ""
-        variables = Table(title=title, columns=["variable", "alpha", "share", "design point"], rows=rows)
+        columns = ["variable", "alpha", "share", "design point"]
+        if any(units := [self.problem.units.get(name) for name in names]):
+            columns.append("unit")
+            rows = [[*row, unit] for row, unit in zip(rows, units, strict=True)]
+        variables = Table(title=title, columns=columns, rows=rows)
         tables = [Table(columns=["", ""], rows=[*map(list, facts.items())]), variables]
         return [table for table in tables if table.rows]
 

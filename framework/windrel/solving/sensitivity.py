@@ -54,6 +54,11 @@ def log_derivatives(problem: Problem, u: Array) -> dict[str, dict[str, float]]:
     with np.errstate(all="ignore"):
         steepness = np.linalg.norm(gradient if joint.cholesky is None else joint.cholesky.T @ gradient)
         x = {name: float(values[0]) for name, values in joint.from_scores(z[None]).items()}
+        if any(map(math.isnan, x.values())):  # a conditional variable has no distribution there
+            return {
+                group: dict.fromkeys(joint.constants if group == "constant" else joint.names, math.nan)
+                for group in found
+            }
         for i, (name, variable) in enumerate(joint.random.items()):
             for moment, shift in _score_shifts(variable.given(x), z[i]).items():
                 found[moment][name] = float(gradient[i] * shift / steepness) + 0.0

@@ -16,8 +16,10 @@ from windrel.model.problem import Problem
 from windrel.parallel.context import Context
 from windrel.plugin.pluggable import Pluggable
 from windrel.plugin.slips import slips_of
+from windrel.plugin.varying import objects_in
 from windrel.solving.result import Result
 from windrel.solving.updating import updated
+from windrel.variables.conditional import Conditional
 
 
 class Solver(Pluggable):
@@ -58,7 +60,13 @@ class Solver(Pluggable):
 
     def completed(self, result: Result, context: Context) -> Result:
         """The result with the settings and the model's own warnings on it."""
-        warnings = (*slips_of(type(self)), *result.problem.warnings, *_validity(result), *result.warnings)
+        warnings = (
+            *slips_of(type(self)),
+            *result.problem.warnings,
+            *_validity(result),
+            *_undefined(result),
+            *result.warnings,
+        )
         return attrs.evolve(result, warnings=warnings, solver=self, seed=context.seed)
 
 
@@ -107,3 +115,30 @@ def _validity(result: Result) -> tuple[str, ...]:
             for why in v.outside(x)
         ]
         return (*texts(state.warnings(x)), *outside)
+
+
+def _undefined(result: Result) -> list[str]:
+    """The conditional variables whose parameters are impossible often enough to matter."""
+    joint = result.problem.joint
+    conditional = [name for name, variable in joint.random.items() if variable.depends_on]
+    if not any(isinstance(part, Conditional) for name in conditional for part in objects_in(joint.random[name])):
+        return []
+    u = np.random.default_rng(0).standard_normal((2048, len(joint.names)))
+    parents = [
+        i for i, name in enumerate(joint.names) if any(name in joint.random[own].depends_on for own in conditional)
+    ]
+    u[1024:, parents] *= 2.5  # half of the samples look far into the tails
+    weights = 2 / (1 + np.exp(0.42 * (u[:, parents] ** 2).sum(axis=1)) / 2.5 ** len(parents)) / len(u)
+    found = []
+    with np.errstate(all="ignore"):
+        x = joint.from_normal(u)
+    for name in conditional:
+        names = joint.random[name].depends_on
+        rows = np.flatnonzero(np.isnan(x[name]) & np.all([np.isfinite(x[parent]) for parent in names], axis=0))
+        if (share := weights[rows].sum()) > 0.02 * result.pf:
+            where = ", ".join(f"{parent} = {x[parent][rows[weights[rows].argmax()]]:.3g}" for parent in names)
+            found.append(
+                f"{name} has no distribution with a probability of about {share:.1g}, as at {where}: its parameters "
+                "are impossible there. Sampling counts that as failure. Bound them with max(), or truncate the parent."
+            )
+    return found

@@ -18,6 +18,7 @@ from windrel.parallel.context import DEFAULT_SEED, Context
 from windrel.plugin.building import as_declared, fields_of, relative_to, structure
 from windrel.plugin.registry import registry
 from windrel.plugin.varying import flattened
+from windrel.studies.definitions import with_definitions
 from windrel.studies.text import MAX_DEPTH, header_ends, line_of, parse, read
 from windrel.validators import require_number
 from windrel.variables.joint import MAX_VARIABLES
@@ -47,6 +48,7 @@ class Study:
         try:
             _check_format(document.pop("format", None))
             _check_shape(document)
+            document = with_definitions(document)
             _check_count(document)
             settings = {key: document.pop(key) for key in _SETTINGS if key in document}
             with relative_to(file.parent):
@@ -156,7 +158,9 @@ def _located(error: InputError, file: Path, text: str, document: dict[str, Any])
     line = line_of(text, error.place) if error.place else None
     where = f"{file}, line {line}" if line else str(file)
     match error.place:
-        case (str(kind), int(index), *keys) if kind in document and isinstance(document[kind][index], dict):
+        case (str(kind), int(index), *keys) if isinstance(document.get(kind), list) and isinstance(
+            document[kind][index], dict
+        ):
             name = document[kind][index].get("name")
             label = f'"{name}"' if isinstance(name, str) else index + 1
             return f"{where}, {kind} {label}: {InputError(error.message, *keys)}"

@@ -62,6 +62,7 @@ def _syntax_fault(error: ValueError, file: Path, text: str) -> str:
         r"\xa0": "Replace the no-break space by a plain one.",
         r"=\s*-?\d+,\d": "Write decimals with a point.",
         r"=\s*-?\.\d|\d\.(?!\d)": "A decimal point needs a digit on both sides.",
+        r"=\s*-?[\d.]+(e[-+]?\d+)? +[^\W\d]": 'A value with a unit needs quotes, as in "32 mm".',
         r"\d\s*%": "Write a percentage as a fraction.",
         r"=\s*(True|False)\b": "Write true and false in lower case.",
         r'"[^"]*\\': "In a path, write / for \\, or use single quotes.",

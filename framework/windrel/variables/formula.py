@@ -195,13 +195,27 @@ class _Parser:
             return node
         raise self.fault(f"a number or a name is missing{f' before {token.text!r}' if token.text else ''}.", token)
 
+    def refuse_grouped_digits(self, name: Token, comma: Token, before: list[Node]) -> None:
+        """max(S, 1,000) is no largest of three. Nobody means a leading zero, or two numbers run together in a max."""
+        whole = re.search(r"(?<![\w.])\d+$", self.text[max(comma.position - 20, 0) : comma.position])
+        rest = re.match(r",(\d+)", self.text[comma.position : comma.position + 20])
+        is_spaced = ", " in self.text[name.position : self.text.find(")", comma.position)]
+        is_pointless = name.text in ("min", "max") and before and isinstance(before[-1], float) and is_spaced
+        if whole and rest and (re.match(r"0\d", rest[1]) or is_pointless):
+            raise self.fault(
+                f"'{whole[0]},{rest[1]}' would be two arguments. Write a number without commas and its decimals with a "
+                "point, or put a space after the comma.",
+                comma,
+            )
+
     def call(self, name: Token, depth: int) -> Node:
         if name.text not in FUNCTIONS:
             advice = f"For a product, write {name.text} * (...). {suggest(name.text, FUNCTIONS)}"
             raise self.fault(f"'{name.text}' is not a function. {advice}", name)
         arguments: list[Node] = []
         while not arguments or self.token.text == ",":
-            self.take()
+            comma = self.take()
+            self.refuse_grouped_digits(name, comma, arguments)
             arguments.append(self.operation(1, depth + 1))
         self.expect(")")
         count = FUNCTIONS[name.text][1]

@@ -49,26 +49,36 @@ class Storm(windrel.DesignCase):
     is higher than 0.4 of the depth. There is no design equation and no default target.
     """
 
-    wind_speed: RandomVariable = attrs.field(converter=as_declared)
-    drag_area: float = attrs.field(validator=number(at_least=0))
-    wind_arm: float = attrs.field(validator=number(above=0))
+    wind_speed: RandomVariable = attrs.field(converter=as_declared, metadata={"unit": "m/s"})
+    drag_area: float = attrs.field(validator=number(at_least=0), converter=as_declared, metadata={"unit": "m²"})
+    wind_arm: float = attrs.field(validator=number(above=0), converter=as_declared, metadata={"unit": "m"})
     turbulence_intensity: float = attrs.field(validator=number(at_least=0, below=1))
     peak_factor: float = attrs.field(validator=number(at_least=0))
-    wave_height: RandomVariable = attrs.field(converter=as_declared)
-    wave_period: float = attrs.field(validator=number(at_least=1, at_most=100))
-    depth: float = attrs.field(validator=number(above=0))
-    pile_diameter: float = attrs.field(validator=number(above=0))
+    wave_height: RandomVariable = attrs.field(converter=as_declared, metadata={"unit": "m"})
+    wave_period: float = attrs.field(
+        validator=number(at_least=1, at_most=100), converter=as_declared, metadata={"unit": "s"}
+    )
+    depth: float = attrs.field(validator=number(above=0), converter=as_declared, metadata={"unit": "m"})
+    pile_diameter: float = attrs.field(validator=number(above=0), converter=as_declared, metadata={"unit": "m"})
     inertia_coefficient: float = attrs.field(validator=number(above=0))
     drag_coefficient: float = attrs.field(validator=number(at_least=0))
-    air_density: float = attrs.field(default=1.225, validator=number(above=0))
-    water_density: float = attrs.field(default=1025.0, validator=number(above=0))
+    air_density: float = attrs.field(
+        default=1.225, validator=number(above=0), converter=as_declared, metadata={"unit": "kg/m³"}
+    )
+    water_density: float = attrs.field(
+        default=1025.0, validator=number(above=0), converter=as_declared, metadata={"unit": "kg/m³"}
+    )
     limit_state: LimitState | None = attrs.field(default=None, converter=as_declared)
 
     def __attrs_post_init__(self) -> None:
         # The problem is not built here: an analysis may yet add the limit state and its variables.
+        self.convert_units()
         for name, variable in (("wind_speed", self._wind), ("wave_height", self._waves)):
             if isinstance(variable, RandomVariable) and variable.depends_on:
                 raise InputError("cannot be conditional: the storm ties wind and waves together.", name)
+
+    def variable_units(self) -> dict[str, str]:
+        return {"wind_speed": "m/s", "wave_height": "m"}
 
     def model(self) -> Problem:
         component = self.limit_state or _GENERIC

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from windrel import Assumption, Input, Lognormal, number
+from windrel import Assumption, Input, Lognormal, as_declared, number
 from windrel_components.static.component import (
     MODULUS,
     MOMENT,
@@ -84,7 +84,7 @@ class TowerBuckling(Component):
     cautious reading of the bias in Sørensen's lecture on the probabilistic design of wind turbines.
     """
 
-    length: float = attrs.field(validator=number(above=0))
+    length: float = attrs.field(validator=number(above=0), converter=as_declared, metadata={"unit": "m"})
     quality: Literal["A", "B", "C"]
     boundary: Literal["clamped", "clamped-pinned", "pinned", "BC1-BC1", "BC1-BC2", "BC2-BC2"] = "pinned"
 
@@ -149,7 +149,7 @@ class TowerDeflection(Component):
     which adds deflection. It suits a height of 10 diameters or more, and a deflection up to 5 % of the height.
     """
 
-    height: float = attrs.field(validator=number(above=0))
+    height: float = attrs.field(validator=number(above=0), converter=as_declared, metadata={"unit": "m"})
     top_diameter_ratio: float = attrs.field(default=1.0, validator=number(at_least=0.2, at_most=2))
     top_thickness_ratio: float = attrs.field(default=1.0, validator=number(at_least=0.2, at_most=2))
 

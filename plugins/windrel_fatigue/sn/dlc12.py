@@ -73,6 +73,9 @@ class Dlc12(DesignCase):
     gamma_m: float | None = attrs.field(default=None, validator=number(above=0))
     gamma_n: float | None = attrs.field(default=None, validator=number(above=0))
 
+    def variable_units(self) -> dict[str, str]:
+        return {name: one.unit for name, one in self._section.declared_inputs.items()} if self._section else {}
+
     def model(self) -> Problem:
         if self.z is not None and self.design_beta is not None:
             raise InputError("give `z` or `design_beta`, not both.")

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 import scipy
 
-from windrel import Array, Input, InputError, LimitState, suggest, within
+from windrel import Array, Expression, Input, InputError, LimitState, suggest, within
 from windrel_fatigue.sn.curves import SnCurve
 
 TUBE = "pi * (diameter^4 - max(diameter - 2 * thickness, 0)^4) / (32 * diameter)"
@@ -16,7 +16,7 @@ TUBE = "pi * (diameter^4 - max(diameter - 2 * thickness, 0)^4) / (32 * diameter)
 def as_section(spec: Any) -> LimitState | None:
     with within("section"):
         section = None if spec is None else LimitState.build(spec)
-    return LimitState.build(TUBE) if getattr(section, "text", "") == "tube" else section
+    return Expression(text=TUBE, units={"diameter": "m"}) if getattr(section, "text", "") == "tube" else section
 
 
 @attrs.frozen(kw_only=True)
@@ -36,7 +36,9 @@ class Section(LimitState):
 
     @property
     def inputs(self) -> tuple[str, ...]:
-        return tuple(Input(name, "m" if name == self.wall else "", "dimension") for name in self.formula.inputs)
+        declared = self.formula.declared_inputs
+        units = {name: "m" if name == self.wall else declared[name].unit for name in self.formula.inputs}
+        return tuple(Input(name, unit, "dimension") for name, unit in units.items())
 
     @property
     def equation(self) -> str:

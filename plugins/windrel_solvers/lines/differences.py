@@ -51,7 +51,9 @@ class Differences:
 
     def improve(self, space: Space, v: Array, steps: Array, betas: Callable[[Sequence[Space]], Array]) -> None:
         """`v` is a typical point of failure. `betas` gives a row for each model, with the β of each run."""
-        point = {name: float(value) for name, value in space.values(v, np.array(space.ages[-1])).items()}
+        x = space.values(np.array([v, 0 * v]), np.array(space.ages[-1]))
+        row = int(any(np.isnan(values[0]) for values in x.values()))  # a conditional variable may be undefined at v
+        point = {name: float(values[row]) for name, values in x.items()}
         changes = list(_changes(space, point))
         for change in changes:
             is_defined = 0 < abs(change.size) < math.inf

@@ -305,7 +305,7 @@ def test_a_copy_reads_the_files_again_only_if_they_changed(tmp_path, monkeypatch
         write(run, 10 + run)
     response = SimulatedResponse(files=tmp_path / "*.out", wind="V", maximum="M")
     with monkeypatch.context() as patch:
-        patch.delattr("windrel_loads.runs.read_series")
+        patch.delattr("windrel_loads.runs.reading.read_series")
         assert attrs.evolve(response, distribution="gumbel").given({"V": 10, "sigma": 1}).mean == pytest.approx(12.5)
     write(0, 16.0)
     assert attrs.evolve(response, distribution="gumbel").given({"V": 10, "sigma": 1}).mean == pytest.approx(13.5)

@@ -103,8 +103,8 @@ def test_a_copy_reads_the_files_only_if_they_have_changed(tmp_path, monkeypatch)
     process.write(tmp_path, seed=0)
     load = process.extrapolated(tmp_path)
     read = []
-    read_series = runs.read_series
-    monkeypatch.setattr(runs, "read_series", lambda file: read.append(file) or read_series(file))
+    read_series = runs.reading.read_series
+    monkeypatch.setattr(runs.reading, "read_series", lambda file: read.append(file) or read_series(file))
     assert attrs.evolve(load, statistical_uncertainty=True).load_50 == load.load_50
     assert not read
     process.write(tmp_path, seed=1)

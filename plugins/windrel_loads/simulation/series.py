@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 import windrel
 from windrel import Array, InputError
+from windrel_loads.simulation.expression import ChannelExpression, is_expression
 
 _MOMENT = re.compile(r"^([kM]?N)[·⋅*. ]?m$")
 
@@ -41,6 +42,13 @@ def _floats(values: ArrayLike) -> Array:
     view = np.asarray(values, dtype=np.float64, order="F").view()
     view.flags.writeable = False
     return view
+
+
+def require_valid(name: str, unit: str) -> str:
+    """The unit, unless it is OpenFAST's mark of a channel that it could not compute and has filled with zeros."""
+    if unit.casefold() == "invalid":
+        raise InputError(f"the channel '{name}' is marked INVALID and holds no data. Correct the list of outputs.")
+    return unit
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -112,11 +120,23 @@ class TimeSeries:
         raise InputError(f"there is no channel called '{name}'. {windrel.suggest(name, self.names)}")
 
     def channel(self, name: str) -> Array:
-        """A copy of one channel's values."""
+        """A copy of one channel's values, or those of an expression of channels such as `hypot(Mx, My)`."""
+        if is_expression(name, self._has):
+            return ChannelExpression(name, self._operand_unit)(lambda part: self.values[:, self.index(part)])
         return self.values[:, self.index(name)].copy()
 
     def unit(self, name: str) -> str:
+        """The unit of a channel or of an expression; "" if it is not known."""
+        if is_expression(name, self._has):
+            return ChannelExpression(name, self._operand_unit).unit
         return self.units[self.index(name)]
+
+    def _has(self, name: str) -> bool:
+        pattern = re.compile(rf"{re.escape(name.strip().casefold())}(#\d+)*")
+        return any(pattern.fullmatch(known.casefold()) for known in self.names)
+
+    def _operand_unit(self, name: str) -> str:
+        return require_valid(name, self.units[self.index(name)])
 
     def after(self, seconds: float) -> "TimeSeries":
         """The series without its first `seconds`, counted from the first sample."""

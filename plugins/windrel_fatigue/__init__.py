@@ -6,6 +6,7 @@ from windrel_fatigue.cracks.calibration import CalibrationAnswer
 from windrel_fatigue.cracks.planning import Plan, PlanAnswer
 from windrel_fatigue.sn.curves import BilinearCurve, LinearCurve, SnCurve
 from windrel_fatigue.sn.dlc12 import Dlc12
+from windrel_fatigue.sn.events import EventStress
 from windrel_fatigue.sn.fitted import FittedCurve
 from windrel_fatigue.sn.mean_stress import Goodman
 from windrel_fatigue.sn.miner import Miner
@@ -23,6 +24,7 @@ __all__ = [
     "Plan", "PlanAnswer", "PlanInspections", "SimulatedStress", "SnCurve", "Spectrum", "StressRanges",
     "TurbulentStress", "Wake", "WindRecord",
 ]  # fmt: skip
+__all__ += ["EventStress"]
 
 
 @windrel.hookimpl
@@ -53,7 +55,7 @@ def windrel_sn_curves() -> dict[str, type[SnCurve]]:
 
 @windrel.hookimpl
 def windrel_stress_ranges() -> dict[str, type[StressRanges]]:
-    return {"turbulent": TurbulentStress, "histogram": Histogram, "simulated": SimulatedStress}
+    return {"turbulent": TurbulentStress, "histogram": Histogram, "simulated": SimulatedStress, "events": EventStress}
 
 
 @windrel.hookimpl

@@ -3,25 +3,14 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
-from weakref import WeakValueDictionary
 
 import attrs
 import numpy as np
 import scipy
 
-from windrel import (
-    Array,
-    Assumption,
-    Axes,
-    DependentVariable,
-    Figure,
-    InputError,
-    RandomVariable,
-    Table,
-    as_declared,
-    within,
-)
+from windrel import Array, Assumption, Axes, DependentVariable, Figure, InputError, RandomVariable, Table, as_declared
 from windrel_iec.response_lines import ENOUGH_RUNS, Lines, SpeedBin
 from windrel_iec.response_shape import Distribution, Shape, choose_shape, fit_shape, gumbel_left_open, law
 from windrel_iec.skewed import skewness
@@ -29,8 +18,8 @@ from windrel_loads import FromRuns, Runs, WindGap, members, wind_gaps
 
 _FEWEST_RUNS = 6
 _WIDEST_HALF_STEP = 2.5  # m/s
+_APART = 0.45  # m/s between the runs of two simulated wind speeds
 _WIND_SLACK = 0.25  # m/s, since a run's mean wind speed is seldom quite the nominal one
-_readers: "WeakValueDictionary[str, SimulatedResponse]" = WeakValueDictionary()
 
 
 @attrs.frozen(kw_only=True, slots=False)
@@ -47,7 +36,7 @@ class SimulatedResponse(FromRuns, DependentVariable):
     """
 
     wind_std: str | None = None
-    bins: tuple[float, ...] = attrs.field(default=(), converter=as_declared)
+    bins: tuple[float, ...] = attrs.field(default=(), converter=as_declared, metadata={"unit": "m/s"})
     distribution: Distribution | None = None
 
     def __attrs_post_init__(self) -> None:
@@ -60,6 +49,10 @@ class SimulatedResponse(FromRuns, DependentVariable):
             )
 
     depends_on = ("V", "sigma")
+
+    @property
+    def stated_unit(self) -> str:
+        return self._stated_unit(self._runs)
 
     @property
     def speeds(self) -> Array:
@@ -204,26 +197,16 @@ class SimulatedResponse(FromRuns, DependentVariable):
 
     @cached_property
     def _runs(self) -> Runs:
-        """Copies that differ only in `distribution` share one reading of the simulation files, while those last."""
-        if not self.files:
-            return self.read_runs(turbulence=self.wind_std)
-        fields = attrs.asdict(self, recurse=False) | {"distribution": None}
-        with within("files"):
-            states = [file.stat() for file in self.input_files()]
-        key = repr((type(self), fields, [(s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for s in states]))
-        if (reader := _readers.get(key, self)) is not self:
-            return reader._runs
-        runs = self.read_runs(turbulence=self.wind_std)
-        _readers[key] = self
-        return runs
+        return self.read_runs(turbulence=self.wind_std)
 
     @cached_property
     def _groups(self) -> tuple[list[Array], list[str]]:
         wind = self._runs.wind
         if self.bins:
-            return members(wind, self.bins)
+            groups, warnings = members(wind, self.bins)
+            return groups, warnings + _split_speeds(wind, groups)
         order = np.argsort(wind)
-        groups = np.split(order, np.flatnonzero(np.diff(wind[order]) > 0.45) + 1)
+        groups = np.split(order, np.flatnonzero(np.diff(wind[order]) > _APART) + 1)
         if max(np.ptp(wind[rows]) for rows in groups) > 2:
             return members(wind, np.linspace(wind.min(), wind.max(), math.ceil(np.ptp(wind) / 2) + 1).tolist())
         return groups, []
@@ -238,7 +221,7 @@ class SimulatedResponse(FromRuns, DependentVariable):
                 where = f"at {runs.wind[rows].mean():.3g} m/s" if len(rows) else f"number {i + 1}"
                 raise InputError(
                     f"the bin {where} has too few runs: {len(rows)}, where a mean and a scatter need "
-                    f"{_FEWEST_RUNS} that differ. Add runs, or give wider `bins`."
+                    f"{_FEWEST_RUNS} that differ. Add runs, or give wider `bins`. {' '.join(runs.warnings)}".strip()
                 )
             bins.append(SpeedBin(wind=runs.wind[rows], sigma=runs.turbulence[rows], load=loads[rows]))
         return bins
@@ -261,3 +244,20 @@ class SimulatedResponse(FromRuns, DependentVariable):
 
     def _between(self, name: str, wind: Any) -> Any:
         return np.interp(wind, self.speeds, [getattr(fit, name) for fit in self._fits])
+
+
+def _split_speeds(wind: Array, groups: list[Array]) -> list[str]:
+    """A warning if edges part the runs of one simulated wind speed."""
+    split = []
+    for below, above in pairwise(wind[rows] for rows in groups if len(rows)):
+        edge = (below.max() + above.min()) / 2
+        distances = np.abs(wind - edge)
+        is_cut = above.min() - below.max() < _WIND_SLACK and np.sum(distances < _WIND_SLACK) >= _FEWEST_RUNS
+        if is_cut and not np.any((distances > _APART) & (distances < 1.5 * _APART)):
+            split.append(f"{edge:.2g}")
+    if not split:
+        return []
+    return [
+        f"The runs at {', '.join(split)} m/s lie on the edges of their bins, so a bin mixes wind speeds. Put the edges "
+        "halfway between the simulated speeds, or leave `bins` out."
+    ]

@@ -6,7 +6,7 @@ import windrel
 from windrel_loads.climate import MeasuredTurbulence, MeasuredWindSpeed, WindClimate
 from windrel_loads.extrapolation import Extrapolated, members, wind_climate
 from windrel_loads.gaps import WindGap, wind_gaps
-from windrel_loads.runs import ExaminedRuns, FromRuns, RunFiles, Runs, RunSignals, as_paths
+from windrel_loads.runs import ExaminedRuns, FromRuns, RunFiles, Runs, RunSignals, as_paths, projected, wind_bins
 from windrel_loads.simulation import SeriesFormat, TimeSeries, count_cycles, equivalent_load, find_files, read_series
 from windrel_loads.simulation.bladed import Bladed
 from windrel_loads.simulation.files import source_files
@@ -22,8 +22,8 @@ __all__ = [
     "MeasuredTurbulence", "MeasuredWindSpeed", "ModelUncertainty", "Runs", "SeriesFormat", "TimeSeries", "WindClimate",
     "WindGap", "as_paths", "characteristic_value", "count_cycles", "equivalent_load", "find_files", "members",
     "read_series", "read_table", "source_files", "stuck_rows", "wind_climate", "wind_gaps",
-    "ExaminedRuns", "RunFiles", "RunSignals",
 ]  # fmt: skip
+__all__ += ["ExaminedRuns", "RunFiles", "RunSignals", "projected", "wind_bins"]
 
 
 @windrel.hookimpl

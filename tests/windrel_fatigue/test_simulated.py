@@ -203,7 +203,7 @@ def test_the_share_is_shown_and_warned_of_while_it_rests_on_the_default(thrust):
 @pytest.mark.parametrize(("low_frequency", "name"), [(True, "correlation_hours"), (False, "low_frequency")])
 def test_the_alternative_to_an_assumption_does_more_damage_and_reads_no_file(thrust, monkeypatch, low_frequency, name):
     stress = SimulatedStress(**thrust, low_frequency=low_frequency)
-    monkeypatch.delattr(reading, "read_series")
+    monkeypatch.delattr("windrel_loads.runs.reading.read_series")
     (assumption,) = (one for one in stress.assumptions if one.changes)
     other = attrs.evolve(stress, **assumption.changes)
     assert assumption.name == name

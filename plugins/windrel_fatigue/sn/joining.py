@@ -43,7 +43,7 @@ class Bin(NamedTuple):
 
 def separate_cycles(bins: Sequence[Bin]) -> Cycles:
     """The cycles of a year if no cycle spans two runs."""
-    return _together(
+    return Cycles.together(
         [
             _in_states(run.cycles, stretches, one.repeats * one.shares)
             for one in bins
@@ -81,14 +81,10 @@ def joined_cycles(bins: Sequence[Bin], below: float, winds: Array, time_step: fl
             history[own_steps] = mean + np.outer(stretches[own_states], padded - mean)
             # A state of turbulence that is too rare for its share of the steps is counted within the block alone.
             unjoined = (yearly - np.bincount(own_states, minlength=len(yearly)) / years).clip(0)
-            parts.append(_in_states(_together([block.cycles.closed, small]), stretches, yearly))
+            parts.append(_in_states(Cycles.together([block.cycles.closed, small]), stretches, yearly))
             parts.append(_in_states(Cycles.of(points), stretches, unjoined))
     joined = Cycles.of(history.ravel())
-    return _together([*parts, joined._replace(counts=joined.counts / years)])
-
-
-def _together(parts: Sequence[Cycles]) -> Cycles:
-    return Cycles(*map(np.concatenate, zip(*parts, strict=True)))
+    return Cycles.together([*parts, joined._replace(counts=joined.counts / years)])
 
 
 def _in_states(cycles: Cycles, stretches: Array, repeats: Array) -> Cycles:

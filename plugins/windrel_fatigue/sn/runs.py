@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
-import attrs
 import numpy as np
 
-from windrel import Array, InputError
-from windrel_loads import count_cycles, find_files, read_series, source_files
+from windrel import Array
+from windrel_fatigue.sn.directions import DIRECTIONS
+from windrel_loads import ExaminedRuns, RunFiles, RunSignals, count_cycles, projected
 
 
 class Cycles(NamedTuple):
@@ -24,6 +25,10 @@ class Cycles(NamedTuple):
     @classmethod
     def of(cls, signal: Array) -> "Cycles":
         return cls(*count_cycles(signal))
+
+    @classmethod
+    def together(cls, parts: Sequence["Cycles"]) -> "Cycles":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     @property
     def closed(self) -> "Cycles":
@@ -58,48 +63,31 @@ class Run(NamedTuple):
     cycles: Cycles
     pieces: list[Piece]
     file: Path
-    warnings: tuple[str, ...]
 
 
-@attrs.frozen(eq=False)
-class CountedFiles:
-    runs: list[Run]
-
+CountedFiles = ExaminedRuns[list[Run]]
+"""Each file's run in each direction. One channel has one direction."""
 
 _IN_USE: WeakValueDictionary[object, CountedFiles] = WeakValueDictionary()
 
 
-def count_files(files: Sequence[Path], *, wind: str, channel: str, skip: float, time_step: float) -> CountedFiles:
+def count_files(files: RunFiles, time_step: float = math.inf) -> CountedFiles:
     """The runs in these files. While the result is in use and no file changes, asking again reads nothing."""
-    found = find_files(files)
-    stats = {file: file.stat() for file in source_files(files) if file.is_file()}
-    stamps = tuple(
-        (file, stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns) for file, stat in stats.items()
-    )
-    key = (tuple(found), stamps, wind, channel, skip, time_step)
-    if (counted := _IN_USE.get(key)) is None:
-        counted = CountedFiles(_read(found, wind, channel, skip, time_step))
-        _IN_USE[key] = counted
+    if (counted := _IN_USE.get((files, time_step))) is None:
+        counted = files.read(partial(_count, time_step=time_step))
+        _IN_USE[files, time_step] = counted
     return counted
 
 
-def _read(files: Sequence[Path], wind: str, channel: str, skip: float, time_step: float) -> list[Run]:
-    runs = []
-    units = set()
-    for file in files:
-        series = read_series(file).after(skip)
-        speed = series.channel(wind)
-        load = series.channel(channel)
-        if not (np.isfinite(speed).all() and np.isfinite(load).all()):
-            raise InputError(f"{file}: a channel holds NaN or infinity, so the run has probably diverged.")
-        parts = min(math.ceil(0.999 * series.duration / time_step), len(load) - 1)  # 0.999 allows for rounded times
+def _count(run: RunSignals, time_step: float) -> list[Run]:
+    x, y = run.loads[0], run.loads[-1]
+    parts = min(math.ceil(0.999 * run.duration / time_step), len(x) - 1) or 1  # 0.999 allows for rounded times
+    counted = []
+    for load in [x] if len(run.loads) == 1 else (projected(x, y, angle) for angle in DIRECTIONS):
         pieces = _count_pieces(load, parts)
         cycles = pieces[0].cycles if parts == 1 else Cycles.of(load)
-        runs.append(Run(speed.mean(), speed.std(), series.duration, load.mean(), cycles, pieces, file, series.warnings))
-        units.add(series.unit(channel))
-    if len({"".join(filter(str.isalnum, unit)) for unit in units}) > 1:
-        raise InputError(f"give '{channel}' in different units: {', '.join(sorted(units))}.")
-    return runs
+        counted.append(Run(run.wind.mean(), run.wind.std(), run.duration, load.mean(), cycles, pieces, run.file))
+    return counted
 
 
 def _count_pieces(load: Array, parts: int) -> list[Piece]:

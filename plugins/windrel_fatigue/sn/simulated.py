@@ -1,8 +1,7 @@
 """Stress ranges counted in simulation files."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import attrs
@@ -10,26 +9,28 @@ import numpy as np
 
 from windrel import Array, Assumption, InputError, RandomVariable, as_declared, number, within
 from windrel_fatigue.sn.binning import Bins, sort_runs
+from windrel_fatigue.sn.counted import CountedStress
 from windrel_fatigue.sn.joining import Bin, joined_cycles, separate_cycles
-from windrel_fatigue.sn.runs import CountedFiles, Cycles, Run, count_files
+from windrel_fatigue.sn.runs import CountedFiles, Run, count_files
 from windrel_fatigue.sn.spectrum import Spectrum
-from windrel_fatigue.sn.stress import StressRanges
 from windrel_fatigue.sn.turbulent import turbulence_given, turbulence_states
-from windrel_fatigue.sn.units import Unit, base_of, to_base
 from windrel_fatigue.sn.wake import Wake
 from windrel_fatigue.sn.wind_record import HOUR, STEPS, WindRecord, synthetic_scores
-from windrel_loads import as_paths, source_files, wind_climate
+from windrel_loads import RunFiles, wind_bins, wind_climate
 
 _CORRELATION_HOURS = 20.0
 _LARGE_SHARE = 0.1
 
 
 @attrs.frozen(kw_only=True)
-class SimulatedStress(StressRanges):
+class SimulatedStress(CountedStress):
     """The rainflow cycles of a `channel` in simulation `files`, less their first `skip` seconds, over a site's year.
 
-    The channel times `scale` is a stress in `unit` where z = 1. Runs go into `bins`, given by their edges, by the mean
-    of the channel `wind`. A bin has its probability under `wind_speed`, or under a Rayleigh with `mean_wind`. If the
+    The channel times `scale` is a stress in `unit` where z = 1; without `scale`, the unit of the files is converted.
+    It may be an expression of channels. Two channels are bending about two axes, and the worst direction counts.
+
+    Runs go into `bins`, given by their edges, by the mean of the channel `wind`; left out, there is one for each
+    simulated wind speed. A bin has its probability under `wind_speed`, or under a Rayleigh with `mean_wind`. If the
     runs lie off the middles of the bins, the inner edges move to halfway between the runs.
 
     Without `turbulence` the runs count as they are. With it, a run's ranges are scaled by the site's σ over its own,
@@ -40,20 +41,19 @@ class SimulatedStress(StressRanges):
     hourly winds whose normal scores have the correlation exp(−lag / `correlation_hours`), by default 20 hours.
     """
 
-    files: tuple[Path, ...] = attrs.field(converter=as_paths)
-    channel: str
-    unit: Unit
     wind: str
-    bins: tuple[float, ...] = attrs.field(converter=as_declared)
-    scale: float = attrs.field(default=1.0, validator=number())
-    skip: float = attrs.field(default=0.0, validator=number(at_least=0))
-    mean_wind: float | None = attrs.field(default=None, validator=number(above=0))
-    wind_speed: RandomVariable | None = attrs.field(default=None, converter=as_declared)
+    bins: tuple[float, ...] = attrs.field(default=(), converter=as_declared, metadata={"unit": "m/s"})
+    mean_wind: float | None = attrs.field(
+        default=None, converter=as_declared, validator=number(above=0), metadata={"unit": "m/s"}
+    )
+    wind_speed: RandomVariable | None = attrs.field(default=None, converter=as_declared, metadata={"unit": "m/s"})
     turbulence: RandomVariable | None = attrs.field(default=None, converter=as_declared)
     wake: Wake | None = attrs.field(default=None, converter=as_declared)
     low_frequency: bool | None = None
     wind_record: WindRecord | None = attrs.field(default=None, converter=as_declared)
-    correlation_hours: float | None = attrs.field(default=None, validator=number(at_least=1, at_most=200))
+    correlation_hours: float | None = attrs.field(
+        default=None, converter=as_declared, validator=number(at_least=1, at_most=200), metadata={"unit": "h"}
+    )
 
     def __attrs_post_init__(self) -> None:
         if self.wake is not None and self.turbulence is None:
@@ -66,9 +66,6 @@ class SimulatedStress(StressRanges):
             )
         self._separate  # noqa: B018 - reads, so that bad input is refused now
 
-    def input_files(self) -> list[Path]:
-        return source_files(self.files)
-
     @cached_property
     def spectrum(self) -> Spectrum:
         return self._spectrum(design=False) if self._joins else self._separate
@@ -79,12 +76,12 @@ class SimulatedStress(StressRanges):
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        warnings = [*self._bins.warnings, *(warning for run in self._counted.runs for warning in run.warnings)]
+        warnings = [*self._bins.warnings, *self._counted.warnings]
         parts = (self.wind_speed, self.turbulence, self.wake, self.wind_record)
         warnings += [warning for part in parts if part for warning in part.warnings]
-        if (covered := self._chances.sum()) < 0.7 or self._climate.sf(self.bins[-1]) > 0.02:
+        if (covered := self._chances.sum()) < 0.7 or self._climate.sf(self._edges[-1]) > 0.02:
             warnings.append(
-                f"The bins hold {covered:.0%} of the year, and {self._climate.sf(self.bins[-1]):.1%} of it has "
+                f"The bins hold {covered:.0%} of the year, and {self._climate.sf(self._edges[-1]):.1%} of it has "
                 "stronger wind. The time outside them is taken to do no damage."
             )
         if (shortest := min(sum(run.duration for run in runs) for runs in self._bins.runs)) < 3500:
@@ -92,7 +89,8 @@ class SimulatedStress(StressRanges):
         return tuple(dict.fromkeys(warnings))
 
     def damage_details(self, damage: Callable[[Spectrum], float]) -> dict[str, Any]:
-        return {"low_frequency_share": self._share_beyond(self._separate, damage)} if self._joins else {}
+        share = {"low_frequency_share": self._share_beyond(self._separate, damage)} if self._joins else {}
+        return super().damage_details(damage) | share
 
     def damage_warnings(self, damage: Callable[[Spectrum], float]) -> tuple[str, ...]:
         if not self._default_winds or self._share_beyond(self._separate, damage) <= _LARGE_SHARE:
@@ -116,7 +114,11 @@ class SimulatedStress(StressRanges):
             found.append(_ZERO_OUTSIDE)
         if self._joins and self.wind_record is not None:
             found.append(_RANKS_ONLY)
-        if self._bins.moved:
+        if not self.bins:
+            text = f"The bins have the edges {', '.join(f'{edge:.3g}' for edge in self._bins.edges)} m/s."
+            effect = "The time outside them does no damage."
+            found.append(Assumption(name="bins", text=text, source="the simulated wind speeds", effect=effect))
+        elif self._bins.moved:
             edges = ", ".join(f"{edge:.3g}" for edge in self._bins.edges)
             found.append(
                 Assumption(
@@ -126,12 +128,12 @@ class SimulatedStress(StressRanges):
                     effect="Each run has the probability of the wind speeds nearest to it.",
                 )
             )
-        return tuple(found)
+        return (*found, *super().assumptions)
 
     @property
     def _joins(self) -> bool:
         if self.low_frequency is None:
-            return len(self.bins) > 2 or bool(self.wind_record or self.correlation_hours)
+            return len(self._edges) > 2 or bool(self.wind_record or self.correlation_hours)
         return self.low_frequency
 
     @property
@@ -153,18 +155,21 @@ class SimulatedStress(StressRanges):
     @cached_property
     def _counted(self) -> CountedFiles:
         with within("files"):
-            return count_files(
-                self.files, wind=self.wind, channel=self.channel, skip=self.skip, time_step=self._time_step
-            )
+            files = RunFiles(files=self.files, loads=self._channels, wind=self.wind, skip=self.skip)
+            return count_files(files, self._time_step)
+
+    @cached_property
+    def _edges(self) -> tuple[float, ...]:
+        return self.bins or wind_bins(np.array([directions[0].speed for directions in self._counted.runs]))
 
     @cached_property
     def _bins(self) -> Bins:
-        return sort_runs(self._counted.runs, self.bins, self._climate)
+        return sort_runs([directions[0] for directions in self._counted.runs], self._edges, self._climate)
 
     @cached_property
     def _separate(self) -> Spectrum:
         """The spectrum without low-frequency cycles."""
-        return self._as_stress(separate_cycles(self._weighted(design=False)))
+        return self._unjoined(self._weighted(design=False))
 
     @cached_property
     def _in_steady_winds(self) -> Spectrum:
@@ -195,22 +200,23 @@ class SimulatedStress(StressRanges):
     def _spectrum(self, *, design: bool) -> Spectrum:
         bins = self._weighted(design=design)
         if not self._joins:
-            return self._as_stress(separate_cycles(bins))
+            return self._unjoined(bins)
         if self.wind_record is None:
             return self._joined(bins, synthetic_scores(self.correlation_hours or _CORRELATION_HOURS))
         return self._joined(bins, self.wind_record.speeds)
 
-    def _joined(self, bins: list[Bin], winds: Array) -> Spectrum:
-        return self._as_stress(joined_cycles(bins, float(self._climate.cdf(self.bins[0])), winds, self._time_step))
+    def _in_each_direction(self, bins: list[Bin]) -> Iterator[list[Bin]]:
+        by_file = {directions[0].file: directions for directions in self._counted.runs}
+        for direction in range(len(self._counted.runs[0])):
+            yield [one._replace(runs=[by_file[run.file][direction] for run in one.runs]) for one in bins]
 
-    def _as_stress(self, cycles: Cycles) -> Spectrum:
-        factor = self.scale * to_base(self.unit)
-        return Spectrum(
-            ranges=abs(factor) * cycles.ranges,
-            cycles=cycles.counts,
-            means=factor * cycles.means,
-            unit=base_of(self.unit),
-        ).binned()
+    def _unjoined(self, bins: list[Bin]) -> Spectrum:
+        return self._as_stress(map(separate_cycles, self._in_each_direction(bins)), self._counted.unit)
+
+    def _joined(self, bins: list[Bin], winds: Array) -> Spectrum:
+        below = float(self._climate.cdf(self._edges[0]))
+        cycles = (joined_cycles(own, below, winds, self._time_step) for own in self._in_each_direction(bins))
+        return self._as_stress(cycles, self._counted.unit)
 
 
 _DEFAULT_WINDS = Assumption(

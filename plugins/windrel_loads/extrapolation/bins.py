@@ -10,6 +10,7 @@ from windrel import Array, InputError, RandomVariable, Rayleigh
 from windrel_loads.extrapolation.long_term import PERIOD
 from windrel_loads.gaps import wind_gaps
 from windrel_loads.runs import Runs
+from windrel_loads.runs.speeds import edge_warnings
 
 _FEWEST_PEAKS = 10
 
@@ -63,6 +64,7 @@ def sort_into_bins(
 ) -> tuple[list[Bin], list[str]]:
     """The bins, each with at least `fewest` extremes, and warnings. `pooled` bins share one cut."""
     rows_by_bin, warnings = members(runs.wind, edges)
+    warnings += edge_warnings(runs.wind, edges)
     used = np.concatenate(rows_by_bin)
     largest = runs.largest
     bins = []
@@ -77,7 +79,7 @@ def sort_into_bins(
                 f"{fewest}. Add runs, or change the edges; the runs' wind goes from {runs.wind.min():.4g} to "
                 f"{runs.wind.max():.4g} m/s."
             )
-            raise InputError(message, "bins")
+            raise InputError(" ".join([message, *runs.warnings]), "bins")
         durations = runs.durations[rows]
         if cut is None and durations.max() > 1.1 * durations.min():
             lengths = f"{durations.min():g} to {durations.max():g} s"

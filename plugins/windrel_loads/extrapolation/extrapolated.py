@@ -27,12 +27,14 @@ from windrel_loads.extrapolation.fits import Fits
 from windrel_loads.extrapolation.long_term import PERIOD, PERIODS_A_YEAR, Term, exceedance, return_load
 from windrel_loads.extrapolation.uncertainty import Spread, UncertainMaximum
 from windrel_loads.runs import FromRuns, Runs
+from windrel_loads.runs.speeds import USUAL_EDGES, wind_bins
 
 _YEARS = 50
 _WIDE = 0.15  # the relative half-width of the interval past which the data do not carry the answer
 _FAR = 1.75  # the ratio to the largest simulated load past which the assumed distribution decides the answer
 _CLOSE = 0.25  # in standard deviations of its bin's maxima: a 50-year load nearer to the largest one is too low
 _APART = 0.05  # the relative difference between two 50-year loads that is worth a warning
+_UNCOVERED = 0.02  # the share of the time above the default bins that is worth a warning
 _MISFIT = 0.005  # the share of resamples that fit as badly, below which a fit is poor
 
 
@@ -51,8 +53,10 @@ class Extrapolated(FromRuns, InvertedVariable):
 
         P(ten minutes exceed l) = Σ P(bin) · (1 − F_bin(l)^n),    F_annual(l) = (1 − P)^52596
 
-    n is the number of extremes in ten minutes. The bins' probabilities come from `mean_wind` (Rayleigh) or
-    `wind_speed` and are not rescaled. `order` "fit-first" fits each bin by `method`; "aggregate-first" weights the
+    n is the number of extremes in ten minutes. `bins` are edges in m/s; left out, they lie halfway between the
+    simulated wind speeds. Their probabilities come from `mean_wind` (Rayleigh) or `wind_speed` and are not rescaled.
+
+    `order` "fit-first" fits each bin by `method`; "aggregate-first" weights the
     extremes and fits the largest `tail` share of them by least squares. With a `threshold` in standard deviations,
     the extremes are the peaks over it and not each run's largest value, and F is conditional on passing the highest
     threshold of the runs that share a fit. A table's runs last `duration` seconds.
@@ -60,17 +64,23 @@ class Extrapolated(FromRuns, InvertedVariable):
     By itself this is the best fit. With `statistical_uncertainty`, a problem also draws the error of the fit, once.
     """
 
-    bins: tuple[float, ...] = attrs.field(default=tuple(range(3, 26, 2)), converter=as_declared)
-    mean_wind: float | None = attrs.field(default=None, validator=number(above=0))
-    wind_speed: RandomVariable | None = attrs.field(default=None, converter=as_declared)
+    bins: tuple[float, ...] = attrs.field(default=(), converter=as_declared, metadata={"unit": "m/s"})
+    mean_wind: float | None = attrs.field(
+        default=None, converter=as_declared, validator=number(above=0), metadata={"unit": "m/s"}
+    )
+    wind_speed: RandomVariable | None = attrs.field(default=None, converter=as_declared, metadata={"unit": "m/s"})
     distribution: Literal["gumbel", "weibull", "weibull3", "lognormal", "gev", "normal"] = _GUMBEL
     order: Literal["fit-first", "aggregate-first"] = "fit-first"
     method: Literal["mle", "moments", "tail"] | None = None
     tail: float | None = attrs.field(default=None, validator=number(above=0, at_most=1))
     threshold: float | None = attrs.field(default=None, validator=number(at_least=0))
-    duration: float | None = attrs.field(default=None, validator=number(above=0))
+    duration: float | None = attrs.field(
+        default=None, converter=as_declared, validator=number(above=0), metadata={"unit": "s"}
+    )
     resamples: int = attrs.field(default=500, validator=number(at_least=100, at_most=100_000, whole=True))
     statistical_uncertainty: bool = False
+
+    _stationary = True
 
     def __attrs_post_init__(self) -> None:
         if self.wind is None:
@@ -84,6 +94,10 @@ class Extrapolated(FromRuns, InvertedVariable):
         if self.statistical_uncertainty and self._spreads is None:
             message = f"too many resamples have no {self.distribution} fit. Add runs, or try another distribution."
             raise InputError(message, "statistical_uncertainty")
+
+    @property
+    def stated_unit(self) -> str:
+        return self._stated_unit(self._runs)
 
     def expand(self, name: str) -> Mapping[str, RandomVariable]:
         if not self.statistical_uncertainty or self._spreads is None:
@@ -148,7 +162,7 @@ class Extrapolated(FromRuns, InvertedVariable):
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        warnings = [*self._runs.warnings, *self._sorted[1]]
+        warnings = [*self._runs.warnings, *self._sorted[1], *self._warnings_on_reach()]
         (low, high), load, ratio = self.load_50_interval, self.load_50, self.load_50 / (self._largest or np.nan)
         governing, helpful = self._leading(self._shares), self._leading(self._bootstrap[1])
         width = (high - low) / 2 / abs(load)
@@ -166,6 +180,16 @@ class Extrapolated(FromRuns, InvertedVariable):
         if load - self._largest < _CLOSE * highest.maxima.std():
             warnings += [f"The 50-year load is only {ratio:.3g} times the largest simulated load. Try a heavier tail."]
         return tuple(warnings)
+
+    def _warnings_on_reach(self) -> list[str]:
+        top = self._edges[-1]
+        share = float(self._climate.sf(top) - self._climate.sf(USUAL_EDGES[-1]))
+        if self.bins or share < _UNCOVERED:
+            return []
+        return [
+            f"The runs stand for winds up to {top:g} m/s, and {share:.0%} of the time lies between that and "
+            f"{USUAL_EDGES[-1]:g} m/s, where there is taken to be no load. Add runs up to cut-out, or give `bins`."
+        ]
 
     def _warnings_on_fit(self) -> list[str]:
         warnings = []
@@ -191,7 +215,7 @@ class Extrapolated(FromRuns, InvertedVariable):
         if self.threshold is None:
             return []
         try:
-            bins = sort_into_bins(self._runs, self.bins, self._climate, fewest=3)[0]
+            bins = sort_into_bins(self._runs, self._edges, self._climate, fewest=3)[0]
             reference = Fits(bins=bins, distribution="weibull", pooled=False, method="mle", tail=None, resamples=100)
             load = float(return_load(reference.terms, _YEARS, *self.typical()))
         except InputError:
@@ -235,6 +259,10 @@ class Extrapolated(FromRuns, InvertedVariable):
             effect = "Shorter runs would give a higher load, and longer ones a lower."
             text = "Each run in the table lasts 600 s."
             found.append(Assumption(name="duration", text=text, source="the default of extrapolated", effect=effect))
+        if not self.bins and self._edges != USUAL_EDGES:
+            text = f"The bins have the edges {', '.join(f'{edge:g}' for edge in self._edges)} m/s."
+            effect = "There is no load outside them."
+            found.append(Assumption(name="bins", text=text, source="the simulated wind speeds", effect=effect))
         return tuple(found)
 
     def _other_distributions(self) -> str:
@@ -260,11 +288,18 @@ class Extrapolated(FromRuns, InvertedVariable):
             raise InputError("every run must have a positive duration.", "duration")
         return runs._replace(durations=durations)
 
+    @property
+    def _fewest(self) -> int:
+        return 1 if self.order == "aggregate-first" else 5 if self.distribution in ("gev", "weibull3") else 3
+
+    @cached_property
+    def _edges(self) -> tuple[float, ...]:
+        return self.bins or wind_bins(self._runs.wind, self._fewest if self.threshold is None else 1)
+
     @cached_property
     def _sorted(self) -> tuple[list[Bin], list[str]]:
-        fewest = 1 if self.order == "aggregate-first" else 5 if self.distribution in ("gev", "weibull3") else 3
         pooled = self.order == "aggregate-first"
-        return sort_into_bins(self._runs, self.bins, self._climate, fewest=fewest, pooled=pooled)
+        return sort_into_bins(self._runs, self._edges, self._climate, fewest=self._fewest, pooled=pooled)
 
     @property
     def _climate(self) -> RandomVariable:

@@ -1,6 +1,7 @@
 """Faults that show in a set of runs: a run given twice, an aborted run, a dead channel, a start-up transient."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -66,7 +67,7 @@ def examine_runs(runs: Sequence[RunFacts], *, skip: float = 0, events: bool = Fa
     """
     kept = list(range(len(runs)))
     warnings = []
-    for check in (_flat, _twice, _aborted):
+    for check in (_flat, _twice, partial(_aborted, events=events)):
         findings = list(check([runs[i] for i in kept]))
         left_out = {place for places, _ in findings for place in places}
         kept = [i for place, i in enumerate(kept) if place not in left_out]
@@ -172,13 +173,16 @@ def short_runs(durations: Array) -> tuple[Array, float]:
     return (durations < _SHORT * usual) & ~is_meant, float(usual)
 
 
-def _aborted(runs: Sequence[RunFacts]) -> Iterator[Finding]:
+def _aborted(runs: Sequence[RunFacts], *, events: bool) -> Iterator[Finding]:
+    """Events may differ in length and size, so one is doubted only beside three of one length, and never left out."""
     if not runs:
         return
     durations = np.array([run.duration for run in runs])
     is_short, usual = short_runs(durations)
+    if events and np.isclose(durations, usual, rtol=0.01).sum() < 3:
+        return
     ranges = np.array([[load.high - load.low for load in run.loads.values()] for run in runs])
-    is_unstable = (ranges > _UNSTABLE * ranges[~is_short].max(axis=0)).any(axis=1)
+    is_unstable = (ranges > _UNSTABLE * ranges[~is_short].max(axis=0)).any(axis=1) & (not events)
     for unstable in (True, False):
         places = [int(i) for i in np.flatnonzero(is_short & (is_unstable == unstable))]
         if not places:

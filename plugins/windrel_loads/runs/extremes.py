@@ -9,7 +9,7 @@ import numpy as np
 
 from windrel import Array, InputError, as_declared, number, within
 from windrel_loads.runs.columns import examine_rows, extreme_column, read_with
-from windrel_loads.runs.reading import RunFiles, RunSignals, as_paths, factor_between
+from windrel_loads.runs.reading import RunFiles, RunSignals, as_paths, require_unit
 from windrel_loads.simulation.files import source_files
 from windrel_loads.tables import FromTable
 
@@ -93,10 +93,10 @@ class FromRuns(FromTable):
 
         columns = [extreme_column(table, name, "max" if sign > 0 else "min") for name, sign in sides]
         unit = next((unit for _, unit in columns if unit), "")
-        loads = [
-            sign * values * factor_between(name, own or unit, unit)
-            for (name, sign), (values, own) in zip(sides, columns, strict=True)
-        ]
+        loads = []
+        for (name, sign), (values, own) in zip(sides, columns, strict=True):
+            require_unit(name, own or unit, unit)
+            loads.append(sign * values)
         wind = column(self.wind, "m/s")
         sigma = column(turbulence, "m/s")
         durations = column("duration" if "duration" in table else None, "s")

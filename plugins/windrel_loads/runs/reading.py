@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Generic, NamedTuple, TypeVar
 
@@ -63,7 +64,7 @@ class RunFiles:
         return tuple((file, s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for file, s in stats.items())
 
     def read(self, reduce: Callable[[RunSignals], T]) -> ExaminedRuns[T]:
-        """Reads one file at a time, and keeps what `reduce` makes of it. All loads take the unit of the first.
+        """Reads one file at a time, and keeps what `reduce` makes of it. All loads must be in one unit.
 
         A run that is given twice, is dead or has gone unstable is left out, with a warning.
         """
@@ -89,14 +90,13 @@ class RunFiles:
         return ExaminedRuns([reduced[i] for i in kept], unit, tuple(dict.fromkeys(warnings)))
 
 
-def factor_between(name: str, given: str, wanted: str) -> float:
-    """What brings a load into the unit of the others."""
-    if "".join(filter(str.isalnum, given)) == "".join(filter(str.isalnum, wanted)):
-        return 1.0
-    try:
-        return unit_factor(given, wanted)
-    except InputError:
-        raise InputError(f"the loads are in different units: '{name}' in '{given}', others in '{wanted}'.") from None
+def require_unit(name: str, given: str, wanted: str) -> None:
+    """Refuses a load in another unit than the others, since `scale` and a bare model would suit only one of them."""
+    with suppress(InputError):
+        if unit_factor(given, wanted) == 1:
+            return
+    if "".join(filter(str.isalnum, given)) != "".join(filter(str.isalnum, wanted)):
+        raise InputError(f"the loads are in different units: '{name}' in '{given}', others in '{wanted}'. Use one.")
 
 
 def _finite(series: TimeSeries, name: str) -> Array:
@@ -108,7 +108,9 @@ def _finite(series: TimeSeries, name: str) -> Array:
 
 
 def _load(series: TimeSeries, name: str, unit: str) -> Array:
-    return _finite(series, name) * factor_between(name, series.unit(name), unit)
+    values = _finite(series, name)
+    require_unit(name, series.unit(name), unit)
+    return values
 
 
 def _wind(series: TimeSeries, name: str) -> Array:

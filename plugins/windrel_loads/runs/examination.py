@@ -1,5 +1,6 @@
 """Faults that show in a set of runs: a run given twice, an aborted run, a dead channel, a start-up transient."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -11,7 +12,7 @@ from windrel import Array
 from windrel_loads.runs.start_up import Start, seconds_to_skip, with_transient
 
 _PRINT_SAMPLES = 64
-_FOUR_DIGITS, _THREE_DIGITS = 6e-4, 6e-3  # the rounding of a text file
+_THREE_DIGITS = 6e-3  # the rounding of a text file
 _PACKING = 1e-4  # of a channel's range: the rounding of a binary file
 _PERIOD = 600.0
 _SHORT = 0.95
@@ -67,7 +68,7 @@ def examine_runs(runs: Sequence[RunFacts], *, skip: float = 0, events: bool = Fa
     """
     kept = list(range(len(runs)))
     warnings = []
-    for check in (_flat, _twice, partial(_aborted, events=events)):
+    for check in (_flat, _twice, _namesakes, partial(_aborted, events=events)):
         findings = list(check([runs[i] for i in kept]))
         left_out = {place for places, _ in findings for place in places}
         kept = [i for place, i in enumerate(kept) if place not in left_out]
@@ -132,7 +133,7 @@ def _twice(runs: Sequence[RunFacts]) -> Iterator[Finding]:
     for i, run in enumerate(runs):
         near = np.flatnonzero(np.abs(means[:i] - means[i]) <= _THREE_DIGITS * np.abs(run.samples[0]).max())
         samples = np.array([runs[j].samples for j in near]).reshape(-1, *run.samples.shape)
-        for j in near[_agree(samples, run.samples, _THREE_DIGITS)]:
+        for j in near[_agree(samples, run.samples)].tolist():
             if j not in twins and _is_same_run(run, runs[j]):
                 twins[i] = j
                 break
@@ -145,21 +146,28 @@ def _twice(runs: Sequence[RunFacts]) -> Iterator[Finding]:
         )
 
 
-def _agree(samples: Array, own: Array, rounding: float) -> Array:
-    tolerance = rounding * np.abs(own) + _PACKING * np.ptp(own, axis=1, keepdims=True)
+def _namesakes(runs: Sequence[RunFacts]) -> Iterator[Finding]:
+    """Two formats of one run that differ, as after a second simulation. Nothing shows which of them is meant."""
+    formats = Counter(run.file.with_suffix("") for run in runs if run.file.suffix[1:2].isalpha())
+    if names := [f"{name}.*" for name, count in formats.items() if count > 1]:
+        text = f"{listed(names)}: files of one name are probably one run given twice, but they differ, so each counts."
+        yield [], f"{text} Name one format in `files`."
+
+
+def _agree(samples: Array, own: Array) -> Array:
+    tolerance = _THREE_DIGITS * np.abs(own) + _PACKING * np.ptp(own, axis=1, keepdims=True)
     tolerance[:, 0] = tolerance.max(axis=1)  # a mean near 0 has the rounding of the samples
     return np.asarray((np.abs(samples - own) <= tolerance).all(axis=(-2, -1)))
 
 
 def _is_same_run(run: RunFacts, other: RunFacts) -> bool:
-    """Of two runs that agree to three digits. Unless they are namesakes, their variations must agree too."""
+    """Of two runs that agree to three digits. Only another format explains a difference by rounding."""
     if abs(run.duration - other.duration) > run.step:
         return False
-    if run.file.stem == other.file.stem and run.file.suffix != other.file.suffix:
-        return True
     ranges = np.ptp(run.samples, axis=1, keepdims=True)
-    varies_alike = ranges.any() and (np.abs(run.samples - other.samples) <= 0.02 * ranges).all()
-    return bool(varies_alike and _agree(other.samples, run.samples, _FOUR_DIGITS))
+    if run.file.suffix == other.file.suffix:
+        return bool(ranges.any()) and np.array_equal(run.samples, other.samples)
+    return run.file.stem == other.file.stem or bool((np.abs(run.samples - other.samples) <= 0.02 * ranges).all())
 
 
 def short_runs(durations: Array) -> tuple[Array, float]:

@@ -26,6 +26,10 @@ def as_paths(paths: "str | os.PathLike[str] | Iterable[str | os.PathLike[str]]")
         raise InputError(f"files must be given by a path or a list of paths, not {paths!r:.80}.") from None
 
 
+def _names(names: str | Iterable[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
 class RunSignals(NamedTuple):
     """One run: its seconds, its wind in m/s (one NaN if none was named), and its loads in the order asked for."""
 
@@ -52,7 +56,7 @@ class RunFiles:
     """
 
     files: tuple[Path, ...] = attrs.field(converter=as_paths)
-    loads: tuple[str, ...] = attrs.field(converter=tuple)
+    loads: tuple[str, ...] = attrs.field(converter=_names)
     wind: str | None = None
     skip: float = 0.0
     events: bool = False

@@ -32,7 +32,7 @@ def _options(wind: Array) -> Iterator[tuple[float, ...]]:
         groups = _groups(wind, gap)
         if all(map(_is_one_speed, groups)):
             yield _around(np.array([_nominal(group) for group in groups]))
-    if np.cos(np.pi * wind).mean() < -0.3:  # most lie near odd speeds
+    if np.cos(np.pi * wind).mean() < -min(0.3, 2 / np.sqrt(len(wind))):  # nearer to odd speeds than by chance
         yield _around(np.unique(2 * np.floor(wind / 2) + 1))
         return
     if np.histogram(wind, USUAL_EDGES)[0].all():

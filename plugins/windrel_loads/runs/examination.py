@@ -132,8 +132,8 @@ def _twice(runs: Sequence[RunFacts]) -> Iterator[Finding]:
     twins: dict[int, int] = {}
     for i, run in enumerate(runs):
         near = np.flatnonzero(np.abs(means[:i] - means[i]) <= _THREE_DIGITS * np.abs(run.samples[0]).max())
-        samples = np.array([runs[j].samples for j in near]).reshape(-1, *run.samples.shape)
-        for j in near[_agree(samples, run.samples)].tolist():
+        samples = np.array([runs[j].samples for j in map(int, near)]).reshape(-1, *run.samples.shape)
+        for j in map(int, near[_agree(samples, run.samples)]):
             if j not in twins and _is_same_run(run, runs[j]):
                 twins[i] = j
                 break

@@ -12,6 +12,7 @@ _FEWEST_SAMPLES = 40
 _EARLY, _VERY_EARLY = 0.1, 0.025  # shares of a run
 _MARGIN = 0.02  # of the later range: less is the rounding of a periodic load
 _PLAIN = 0.5  # of the later range: a stationary load does not go this far beyond it
+_LONE = 0.05  # among many runs, fewer than this share may do so by chance
 _CHANCE = 1e-4
 _SKIPS = (1, 2, 5, 10, 20, 30, 60, 100, 200, 400, 600, 1000, 2000)
 
@@ -58,7 +59,8 @@ def with_transient(starts: Sequence[Start], *, events: bool) -> list[int]:
             # Runs share their seeds, so a small excess among many runs is less rare than it seems.
             is_many = beyond.mean() > share + 0.3 and beyond.sum() > 2
             is_rare = is_many and scipy.special.bdtrc(beyond.sum() - 1, len(starts), share) < _CHANCE
-            found |= beyond if is_rare else side > _PLAIN
+            is_lone = np.mean(side > _PLAIN) < _LONE
+            found |= beyond if is_rare else side > (2 * _PLAIN if is_lone else _PLAIN)
     return [int(i) for i in np.flatnonzero(found)]
 
 

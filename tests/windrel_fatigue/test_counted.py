@@ -54,6 +54,7 @@ def test_the_worst_direction_is_that_of_the_curve(tmp_path):
     spectrum = stress.spectrum
     for m, exact in ((3, 100 * 10**3), (10, at_110)):
         assert spectrum.equivalent_range(m, 1) ** m == pytest.approx(exact)
+        assert spectrum.scaled(-2).equivalent_range(m, 1) ** m == pytest.approx(2**m * exact)
         assert spectrum.cycles @ spectrum.ranges**m >= exact * (1 - 1e-12)
 
 

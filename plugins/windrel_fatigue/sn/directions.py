@@ -46,6 +46,10 @@ class WorstDirection(Spectrum):
     def equivalent_range(self, m: float, cycles: float = 1e7) -> float:
         return max(one.equivalent_range(m, cycles) for one in self.directions.values())
 
+    def scaled(self, factor: float) -> "WorstDirection":
+        """The spectrum with each stress times `factor`, in every direction."""
+        return self.of({a: attrs.evolve(one, ranges=abs(factor) * one.ranges) for a, one in self.directions.items()})
+
     def worst(self, damage: Callable[[Spectrum], float]) -> int:
         """The direction in degrees that does most damage."""
         return max(self.directions, key=lambda angle: damage(self.directions[angle]))

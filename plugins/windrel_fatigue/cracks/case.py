@@ -1,14 +1,26 @@
 """The crack growth case."""
 
 from functools import cached_property
+from typing import Literal
 
 import attrs
 
 import windrel
-from windrel import Assumption, DesignCase, InputError, LimitState, Problem, RandomVariable, Table, as_declared, number
+from windrel import (
+    Assumption,
+    DesignCase,
+    InputError,
+    LimitState,
+    Problem,
+    RandomVariable,
+    Table,
+    as_declared,
+    number,
+    within,
+)
 from windrel_fatigue.cracks.detection import curve_warnings
 from windrel_fatigue.cracks.inspection import Inspection
-from windrel_fatigue.cracks.paris import Paris, check_geometry
+from windrel_fatigue.cracks.paris import Paris, check_geometry, crack_inputs, in_unit_of_c
 
 
 @attrs.frozen(kw_only=True)
@@ -18,18 +30,35 @@ class CrackGrowth(DesignCase):
     ΔS = `model_factor` · `stress_range` / `z`, where `stress_range` is the equivalent range E[ΔS^m]^(1/m), not an
     amplitude, and `z` is the design parameter. `ln_c` is ln C. The `geometry_factor` Y is a number, or an expression
     or a function of `a`. Units are those of C, usually mm and MPa. Every variable is drawn once for the whole life.
+
+    `length_unit` states that C and Y are for that unit and for MPa. Sizes and the stress may then carry their own.
     """
 
-    initial_size: RandomVariable | float = attrs.field(converter=as_declared)
-    critical_size: RandomVariable | float = attrs.field(converter=as_declared)
-    stress_range: RandomVariable | float = attrs.field(converter=as_declared)
-    cycles_per_year: RandomVariable | float = attrs.field(converter=as_declared)
+    initial_size: RandomVariable | float = attrs.field(converter=as_declared, metadata={"unit": "any"})
+    critical_size: RandomVariable | float = attrs.field(converter=as_declared, metadata={"unit": "any"})
+    stress_range: RandomVariable | float = attrs.field(converter=as_declared, metadata={"unit": "any"})
+    cycles_per_year: RandomVariable | float = attrs.field(converter=as_declared, metadata={"unit": "1/year"})
     ln_c: RandomVariable | float = attrs.field(converter=as_declared)
     m: float = attrs.field(validator=number(above=0))
     geometry_factor: float | LimitState = attrs.field(default=1.0, converter=as_declared, validator=check_geometry)
     model_factor: RandomVariable | float = attrs.field(default=1.0, converter=as_declared)
     z: float = attrs.field(default=1.0, validator=number(above=0))
     inspections: tuple[Inspection, ...] = attrs.field(default=(), converter=as_declared)
+    length_unit: Literal["mm", "m"] | None = None
+
+    def convert_units(self) -> None:
+        units = {str(name): name.unit for name in crack_inputs(self.length_unit)}
+        variables = dict(self.variables)
+        for name in ("initial_size", "critical_size", "stress_range"):
+            object.__setattr__(self, name, in_unit_of_c(getattr(self, name), units[name], name))
+            if name in variables:
+                variables[name] = in_unit_of_c(variables[name], units[name], "variables", name)
+        inspections = []
+        for place, made in enumerate(self.inspections):
+            with within("inspections", place):
+                inspections.append(made.in_unit(self.length_unit))
+        object.__setattr__(self, "variables", variables)
+        object.__setattr__(self, "inspections", tuple(inspections))
 
     @cached_property
     def law(self) -> Paris:
@@ -37,10 +66,10 @@ class CrackGrowth(DesignCase):
         if isinstance(critical, RandomVariable) and critical.depends_on:
             raise InputError("cannot depend on other variables.", "critical_size")
         largest = float(critical.isf(1e-17)) if isinstance(critical, RandomVariable) else critical
-        return Paris(m=self.m, geometry_factor=self.geometry_factor, largest=largest)
+        return Paris(m=self.m, geometry_factor=self.geometry_factor, largest=largest, length_unit=self.length_unit)
 
     def model(self) -> Problem:
-        own = {str(name): getattr(self, name) for name in Paris.inputs if name != "time"}
+        own = {str(name): getattr(self, name) for name in crack_inputs(self.length_unit) if name != "time"}
         given = {name: self.variables.get(name, value) for name, value in own.items()}
         self._check(given)
         seen = [observation for inspection in self.inspections for observation in inspection.observations(self.law)]

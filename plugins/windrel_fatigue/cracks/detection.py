@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 import scipy
 
-from windrel import Array, Assumption, InputError, RandomVariable, number
+from windrel import Array, Assumption, InputError, RandomVariable, as_declared, number
 
 STEEP = 1e6
 _METHODS = {
@@ -26,7 +26,9 @@ class DnvPod(RandomVariable):
     """
 
     method: Literal["eddy-current-good", "eddy-current-normal", "eddy-current-poor", "ultrasonic"] | None = None
-    x0: float | None = attrs.field(default=None, validator=number(above=0))
+    x0: float | None = attrs.field(
+        default=None, converter=as_declared, validator=number(above=0), metadata={"unit": "any"}
+    )
     b: float | None = attrs.field(default=None, validator=number(above=0))
 
     def __attrs_post_init__(self) -> None:
@@ -39,6 +41,10 @@ class DnvPod(RandomVariable):
         if self.method is None and self.x0 is not None and self.b is not None:
             return self.x0, self.b
         raise InputError(f"give either `x0` and `b`, or a `method`: {', '.join(_METHODS)}.")
+
+    @property
+    def stated_unit(self) -> str:
+        return "" if self.method is None else "mm"
 
     def from_normal(self, u: Array) -> Array:
         x0, b = self._parameters

@@ -9,7 +9,7 @@ import scipy
 import windrel
 from windrel import Array, Checked, InputError, LimitState, Observation, RandomVariable, as_declared, number
 from windrel_fatigue.cracks.detection import STEEP, check_curve, detection_score
-from windrel_fatigue.cracks.paris import Paris
+from windrel_fatigue.cracks.paris import Paris, in_unit_of_c
 
 
 @attrs.frozen(kw_only=True)
@@ -23,10 +23,14 @@ class Inspection(Checked):
     year: int = attrs.field(validator=number(at_least=0, whole=True))
     found: bool | None = None
     detectable_size: RandomVariable | float | None = attrs.field(
-        default=None, converter=as_declared, validator=check_curve
+        default=None, converter=as_declared, validator=check_curve, metadata={"unit": "any"}
     )
-    size: float | None = attrs.field(default=None, validator=number(above=0))
-    std: float | None = attrs.field(default=None, validator=number(above=0))
+    size: float | None = attrs.field(
+        default=None, converter=as_declared, validator=number(above=0), metadata={"unit": "any"}
+    )
+    std: float | None = attrs.field(
+        default=None, converter=as_declared, validator=number(above=0), metadata={"unit": "any"}
+    )
 
     def __attrs_post_init__(self) -> None:
         if (self.size is None) != (self.std is None):
@@ -42,6 +46,12 @@ class Inspection(Checked):
             return f"measured {self.size:g} ± {self.std:g}"
         return "crack found" if self.found else "nothing found"
 
+    def in_unit(self, unit: str | None) -> "Inspection":
+        """The inspection with its sizes in the crack's unit of length."""
+        sizes = {name: getattr(self, name) for name in ("detectable_size", "size", "std")}
+        converted = {name: in_unit_of_c(size, unit, name) for name, size in sizes.items()}
+        return self if all(converted[name] is sizes[name] for name in sizes) else attrs.evolve(self, **converted)
+
     def observations(self, law: Paris) -> list[Observation]:
         seen: list[Observation] = []
         if self.detectable_size is not None:
@@ -56,7 +66,9 @@ class Inspection(Checked):
 class _Size(LimitState):
     law: Paris
 
-    inputs = Paris.inputs
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return self.law.inputs
 
     def margin(self, x: Mapping[str, Array]) -> Array:
         return self.law.size(x)
@@ -70,7 +82,9 @@ class _Detection(Observation):
     curve: RandomVariable | float
     found: bool
 
-    inputs = Paris.inputs
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return self.law.inputs
 
     def likelihood(self, x: Mapping[str, Array]) -> Array:
         return np.asarray(scipy.special.ndtr(self._score(x)) * (self.law.margin(x) > 0))

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import attrs
 import numpy as np
 import scipy
 
-from windrel import Array, Input, InputError, LimitState, as_declared, number
+from windrel import Array, Input, InputError, LimitState, as_declared, in_unit, number, within
 
 _SMALLEST = 1e-12  # as a share of the largest size
 _NODES = 8001
@@ -25,6 +25,32 @@ def check_geometry(_: object, field: "attrs.Attribute[Any]", factor: float | Lim
         raise InputError(f"must depend on the crack size `a` alone, not on {names}.", field.name)
 
 
+@cache
+def crack_inputs(length_unit: str | None) -> tuple[Input, ...]:
+    """The sizes and the stress have the units of C, which are known only from its `length_unit`."""
+    return (
+        *(Input(name, length_unit or "", "strength") for name in ("initial_size", "critical_size")),
+        Input("stress_range", "MPa" if length_unit else "", "variable load"),
+        Input("model_factor", "1", "model uncertainty"),
+        Input("z", role="dimension"),
+        Input("ln_c", role="strength"),
+        Input("cycles_per_year", "1/year", "other"),
+        Input("time", "year", "other"),
+    )
+
+
+def in_unit_of_c(value: Any, unit: str | None, *place: str | int) -> Any:
+    """A size or a stress in `unit`. Where the case states none, a value that carries one is refused."""
+    try:
+        with within(*place):
+            return in_unit(value, unit or "")
+    except InputError:
+        if unit:
+            raise
+    message = 'carries a unit, but those of C are not stated. Give the case length_unit = "mm" or "m", as in `ln_c`.'
+    raise InputError(message, *place)
+
+
 @attrs.frozen(kw_only=True)
 class Paris(LimitState):
     """The crack fails when ψ(a₀) − ψ(a_c) = C ΔS^m N, where ψ(a) = ∫ da / (Y √(πa))^m from a up to `largest`.
@@ -36,16 +62,11 @@ class Paris(LimitState):
     m: float = attrs.field(validator=number(above=0, at_most=20))
     geometry_factor: float | LimitState = attrs.field(converter=as_declared, validator=check_geometry)
     largest: float
+    length_unit: str | None = None
 
-    inputs = (
-        *(Input(name, role="strength") for name in ("initial_size", "critical_size")),
-        Input("stress_range", role="variable load"),
-        Input("model_factor", "1", "model uncertainty"),
-        Input("z", role="dimension"),
-        Input("ln_c", role="strength"),
-        Input("cycles_per_year", "1/year", "other"),
-        Input("time", "year", "other"),
-    )
+    @property
+    def inputs(self) -> tuple[Input, ...]:
+        return crack_inputs(self.length_unit)
 
     def __attrs_post_init__(self) -> None:
         self._table  # noqa: B018 - computing it checks the geometry factor

@@ -10,9 +10,10 @@ import numpy as np
 import windrel
 from windrel import Array, Axes, Figure, InputError, Table, Verdict, as_declared, failure_probability, reliability_index
 from windrel_fatigue.cracks import plans
-from windrel_fatigue.cracks.case import as_crack
+from windrel_fatigue.cracks.case import CrackGrowth, as_crack
 from windrel_fatigue.cracks.detection import check_curve, curve_warnings
 from windrel_fatigue.cracks.lives import Lives, Years
+from windrel_fatigue.cracks.paris import in_unit_of_c
 from windrel_fatigue.cracks.plans import Accounts, InspectionCosts
 
 _LONGEST = 60  # memory grows with the square of the years ahead
@@ -116,7 +117,9 @@ class PlanInspections(windrel.CaseAnalysis):
     `samples` is the least number of lives for each year of failure.
     """
 
-    detectable_size: windrel.RandomVariable | float = attrs.field(converter=as_declared, validator=check_curve)
+    detectable_size: windrel.RandomVariable | float = attrs.field(
+        converter=as_declared, validator=check_curve, metadata={"unit": "any"}
+    )
     cost: InspectionCosts | None = attrs.field(default=None, converter=as_declared)
     samples: int = attrs.field(default=2048, validator=windrel.number(at_least=128, at_most=2**16, whole=True))
 
@@ -132,14 +135,19 @@ class PlanInspections(windrel.CaseAnalysis):
             raise InputError("give a `target_beta`, `cost` or both.")
         if self.years - problem.known_age > _LONGEST:
             raise InputError(f"can be at most {_LONGEST} years ahead.", "years")
+        self._detectable(as_crack(case))
         super().check(case)
+
+    def _detectable(self, case: CrackGrowth) -> Any:
+        return in_unit_of_c(self.detectable_size, case.length_unit, "detectable_size")
 
     def answer(self, context: windrel.Context) -> PlanAnswer:
         case = as_crack(self.subject)
         problem, target = self.problem(case), case.target()
         age, span = problem.known_age, (self.years or 0) - problem.known_age
         allowed = tuple(range(any(made.year == age for made in case.inspections), span))
-        lives = Lives(problem, case.law, self.detectable_size, span, self.samples, context)
+        detectable = self._detectable(case)
+        lives = Lives(problem, case.law, detectable, span, self.samples, context)
         found: dict[str, Years | None] = dict.fromkeys(_TITLES) | {"uninspected": ()}
         search, accounts = [], None
         limit = 1.0 if target is None else failure_probability(target)
@@ -151,7 +159,7 @@ class PlanInspections(windrel.CaseAnalysis):
             new = lives
             if age or problem.observations:
                 fresh = attrs.evolve(problem, observations=(), age=None)
-                new = Lives(fresh, case.law, self.detectable_size, span, self.samples, context)
+                new = Lives(fresh, case.law, detectable, span, self.samples, context)
             accounts = Accounts(self.cost, lives, new, span)
             cost, starts = cache(accounts.total), plans.starts(allowed)
             found["cheapest"] = cheapest = plans.descend(starts, allowed, cost)

@@ -12,15 +12,22 @@ from windrel_fatigue.sn.miner import Miner
 from windrel_fatigue.sn.named import DnvCurve, EurocodeCurve
 from windrel_fatigue.sn.simulated import SimulatedStress
 from windrel_fatigue.sn.spectrum import Branch, Spectrum
-from windrel_fatigue.sn.stress import Histogram, StressRanges
+from windrel_fatigue.sn.stress import StressRanges
+from windrel_fatigue.sn.summed import StressSum
+from windrel_fatigue.sn.tabulated.columns import CycleColumns
+from windrel_fatigue.sn.tabulated.equivalent import EquivalentStress
+from windrel_fatigue.sn.tabulated.histogram import Histogram
+from windrel_fatigue.sn.tabulated.markov import MarkovMatrix
 from windrel_fatigue.sn.turbulent import TurbulentStress
 from windrel_fatigue.sn.wake import Wake
 from windrel_fatigue.sn.wind_record import WindRecord
 
 __all__ = [
-    "BilinearCurve", "Branch", "CalibrateCrack", "CalibrationAnswer", "CrackGrowth", "Dlc12", "DnvCurve", "DnvPod",
-    "EurocodeCurve", "FittedCurve", "Goodman", "Histogram", "Inspection", "InspectionCosts", "LinearCurve", "Miner",
-    "Plan", "PlanAnswer", "PlanInspections", "SimulatedStress", "SnCurve", "Spectrum", "StressRanges",
+    "BilinearCurve", "Branch", "CalibrateCrack", "CalibrationAnswer", "CrackGrowth", "CycleColumns", "Dlc12",
+    "DnvCurve", "DnvPod", "EquivalentStress",
+    "EurocodeCurve", "FittedCurve", "Goodman", "Histogram", "Inspection", "InspectionCosts", "LinearCurve",
+    "MarkovMatrix", "Miner",
+    "Plan", "PlanAnswer", "PlanInspections", "SimulatedStress", "SnCurve", "Spectrum", "StressRanges", "StressSum",
     "TurbulentStress", "Wake", "WindRecord",
 ]  # fmt: skip
 
@@ -53,7 +60,14 @@ def windrel_sn_curves() -> dict[str, type[SnCurve]]:
 
 @windrel.hookimpl
 def windrel_stress_ranges() -> dict[str, type[StressRanges]]:
-    return {"turbulent": TurbulentStress, "histogram": Histogram, "simulated": SimulatedStress}
+    return {
+        "turbulent": TurbulentStress,
+        "histogram": Histogram,
+        "simulated": SimulatedStress,
+        "markov": MarkovMatrix,
+        "equivalent": EquivalentStress,
+        "sum": StressSum,
+    }
 
 
 @windrel.hookimpl

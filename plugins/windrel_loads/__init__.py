@@ -6,6 +6,7 @@ import windrel
 from windrel_loads.climate import MeasuredTurbulence, MeasuredWindSpeed, WindClimate
 from windrel_loads.extrapolation import Extrapolated, members, wind_climate
 from windrel_loads.gaps import WindGap, wind_gaps
+from windrel_loads.matrix import Matrix, read_matrix
 from windrel_loads.runs import FromRuns, Runs, as_paths
 from windrel_loads.simulation import SeriesFormat, TimeSeries, count_cycles, equivalent_load, find_files, read_series
 from windrel_loads.simulation.bladed import Bladed
@@ -19,8 +20,10 @@ from windrel_loads.tables import DataTable, FromTable, read_table, stuck_rows
 
 __all__ = [
     "Characteristic", "CharacteristicAnswer", "DataTable", "Extrapolated", "Fitted", "FromRuns", "FromTable",
+    "Matrix",
     "MeasuredTurbulence", "MeasuredWindSpeed", "ModelUncertainty", "Runs", "SeriesFormat", "TimeSeries", "WindClimate",
     "WindGap", "as_paths", "characteristic_value", "count_cycles", "equivalent_load", "find_files", "members",
+    "read_matrix",
     "read_series", "read_table", "source_files", "stuck_rows", "wind_climate", "wind_gaps",
 ]  # fmt: skip
 

@@ -101,7 +101,7 @@ class LaminateFatigue(ComponentFatigue):
     curve: SnCurve = attrs.field(converter=as_declared)
     stress: StressRanges = attrs.field(converter=as_declared)
     mean_stress: Goodman = attrs.field(converter=as_declared)
-    reference_thickness: float = attrs.field(validator=number(above=0))
+    reference_thickness: float = attrs.field(converter=as_declared, validator=number(above=0), metadata={"unit": "m"})
 
     own_inputs = (Input("t", "m", "dimension"), Input("X_R", "1", "model uncertainty"))
     own_defaults: ClassVar[Mapping[str, Any]] = {"X_R": 1.0}
@@ -139,8 +139,10 @@ class SolderFatigue(ComponentFatigue):
     """
 
     temperature: StressRanges = attrs.field(converter=as_declared)
-    mean_temperature: float = attrs.field(validator=number(at_least=-100, at_most=183))
-    dwell: float = attrs.field(validator=number(at_least=0.001))
+    mean_temperature: float = attrs.field(
+        converter=as_declared, validator=number(at_least=-100, at_most=183), metadata={"unit": "°C"}
+    )
+    dwell: float = attrs.field(converter=as_declared, validator=number(at_least=0.001), metadata={"unit": "min"})
 
     own_inputs = (
         Input("L", "m", "dimension"),

@@ -8,9 +8,10 @@ from typing import Any, ClassVar, Literal
 import attrs
 import numpy as np
 
-from windrel import Input, InputError, Weibull, as_declared, number
+from windrel import Array, Assumption, Input, InputError, Weibull, as_declared, number
 from windrel_components.fatigue.component import ComponentFatigue, not_metres, positive, power_law
-from windrel_fatigue import Goodman, Histogram, Miner, SnCurve
+from windrel_fatigue import CycleColumns, Goodman, Histogram, Miner, SnCurve
+from windrel_loads import FromTable
 
 _GEAR = Input("d", "m", "dimension"), Input("b", "m", "dimension")
 _LIFE = Input("Delta", "L10", "strength")  # a life in rating lives, where other components have a Miner's sum
@@ -18,28 +19,53 @@ _LIFE_EXPONENTS = {"ball": 3.0, "roller": 10 / 3}
 _LIFE_OVER_L10 = Weibull(loc=0.05, scale=0.95 / (-math.log(0.9)) ** (2 / 3), shape=1.5)
 
 
-def _as_levels(values: Any, field: "attrs.Attribute[Any]") -> tuple[float, ...]:
+Levels = tuple[float | str, ...] | str
+"""A value for each level of load, which may carry its unit, or the name of the table's column that holds them."""
+
+_UNITS = {"moment": "Nm", "torque": "Nm", "load": "N"}
+
+
+def _as_levels(values: Any, field: "attrs.Attribute[Any]") -> Levels:
+    if isinstance(values, str):
+        return values
     levels = tuple(np.ravel(values).tolist())
     for level in levels:
-        number(at_least=0)(None, field, level)
+        if not isinstance(level, str):
+            number(at_least=0)(None, field, level)
     return levels
 
 
-def _levels(**options: Any) -> Any:
-    return attrs.field(converter=attrs.Converter(_as_levels, takes_field=True), **options)
+_LEVELS: Any = attrs.Converter(_as_levels, takes_field=True)
 
 
-@attrs.frozen(kw_only=True)
-class _Rotating(ComponentFatigue):
-    revolutions: tuple[float, ...] = _levels()
+@attrs.frozen(kw_only=True, slots=False)
+class _Rotating(FromTable, ComponentFatigue):
+    revolutions: Levels = attrs.field(converter=_LEVELS)
 
-    def _load(self, name: str) -> Any:
-        if len(levels := getattr(self, name)) != len(self.revolutions):
-            raise InputError(f"has {len(levels)} levels, but `revolutions` has {len(self.revolutions)}.", name)
-        return np.array(levels)
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        return (*super().assumptions, *self._columns.assumptions)
+
+    def warnings(self, x: Mapping[str, float]) -> tuple[str, ...]:
+        return (*self._columns.warnings, *super().warnings(x))
+
+    @cached_property
+    def _columns(self) -> CycleColumns:
+        return CycleColumns(self, "revolutions", *(name for name in _UNITS if hasattr(self, name)))
+
+    @cached_property
+    def _turns(self) -> Array:
+        return self._columns.yearly("revolutions")
+
+    def _load(self, name: str) -> Array:
+        if len(levels := self._columns.loads(name, _UNITS[name])) != len(self._turns):
+            raise InputError(f"has {len(levels)} levels, but `revolutions` has {len(self._turns)}.", name)
+        if levels.min(initial=0) < 0:
+            raise InputError(f"must be at least 0, not {levels.min():g}.", name)
+        return levels
 
     def _cycles(self, ranges: Any, *, each_turn: float = 1.0, means: Any = None) -> Histogram:
-        cycles = tuple(each_turn * turns for turns in self.revolutions)
+        cycles = each_turn * self._turns
         return Histogram(stress=ranges, cycles=cycles, mean=means, years=1, measure="range", unit="Pa")
 
 
@@ -59,8 +85,8 @@ class ShaftFatigue(_Rotating):
     """
 
     curve: SnCurve = attrs.field(converter=as_declared)
-    moment: tuple[float, ...] = _levels()
-    torque: tuple[float, ...] = _levels(default=())
+    moment: Levels = attrs.field(converter=_LEVELS)
+    torque: Levels = attrs.field(default=(), converter=_LEVELS)
     mean_stress: Goodman | None = attrs.field(default=None, converter=as_declared)
 
     own_inputs = (Input("d", "m", "dimension"), Input("bore", "m", "dimension"), Input("K_f", "1", "other"))
@@ -87,7 +113,7 @@ class ShaftFatigue(_Rotating):
 @attrs.frozen(kw_only=True)
 class _Gear(_Rotating):
     curve: SnCurve = attrs.field(converter=as_declared)
-    torque: tuple[float, ...] = _levels()
+    torque: Levels = attrs.field(converter=_LEVELS)
     meshes: float = attrs.field(default=1.0, validator=number(above=0))
 
     parameter = "b"
@@ -177,7 +203,7 @@ class BearingLife(_Rotating):
     oscillating bearings, white etching cracks or skidding.
     """
 
-    load: tuple[float, ...] = _levels()
+    load: Levels = attrs.field(converter=_LEVELS)
     elements: Literal["ball", "roller"]
 
     own_inputs = (Input("C", "N", "strength"), Input("a_iso", "1", "other"))
@@ -197,11 +223,17 @@ class BearingLife(_Rotating):
         return x["X_load"] / (positive(x["C"]) * positive(x["a_iso"]) ** (1 / _LIFE_EXPONENTS[self.elements]))
 
     def warnings(self, x: Mapping[str, float]) -> tuple[str, ...]:
-        warnings = []
-        if x["X_load"] * max(self.load) > x["C"] / 2:
+        warnings = list(self._columns.warnings)
+        if x["X_load"] * self._largest > x["C"] / 2:
             warnings.append("The largest load exceeds C / 2, where the rating life does not hold. Both are in N.")
+        if self._largest < x["C"] / 1000:
+            warnings.append("The largest load is below C / 1000. Check their units: a number alone is in N.")
         if x["a_iso"] > 50:
             warnings.append(f"a_iso is {x['a_iso']:.3g}, but ISO 281 limits it to 50.")
         if not _LIFE_OVER_L10.ppf(5e-4) <= x["Delta"] <= 1 + 1e-9:
             warnings += ["The life's distribution is used outside reliabilities of 90 to 99.95 %, where it is known."]
         return tuple(warnings)
+
+    @cached_property
+    def _largest(self) -> float:
+        return float(self._load("load").max())

@@ -9,7 +9,19 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from windrel import Array, Assumption, InputError, Normal, Pluggable, Presentable, RandomVariable, number
+from windrel import (
+    Array,
+    Assumption,
+    InputError,
+    Normal,
+    Pluggable,
+    Presentable,
+    RandomVariable,
+    as_declared,
+    in_unit,
+    number,
+    within,
+)
 from windrel_fatigue.sn.spectrum import Branch
 from windrel_fatigue.sn.units import Measure, Unit, base_of, to_base
 
@@ -103,7 +115,9 @@ class StatedCurve(SnCurve):
     """
 
     std_log_n: float | None = attrs.field(default=None, validator=number(at_least=0, at_most=2))
-    thickness: float | None = attrs.field(default=None, validator=number(above=0))
+    thickness: float | None = attrs.field(
+        default=None, converter=as_declared, validator=number(above=0), metadata={"unit": "mm"}
+    )
     thickness_exponent: float | None = attrs.field(default=None, validator=number(at_least=0, at_most=1))
 
     def __attrs_post_init__(self) -> None:
@@ -191,14 +205,25 @@ class LinearCurve(StatedCurve):
     or on the "design" curve.
     """
 
-    strength: float = attrs.field(validator=number(above=0))
+    strength: float = attrs.field(converter=as_declared, validator=number(above=0), metadata={"unit": "any"})
     measure: Measure
     unit: Unit
     level: Literal["mean", "design"]
     m: float = attrs.field(default=3.0, validator=number(at_least=0.5, at_most=60))
-    reference_cycles: float = attrs.field(default=2e6, validator=number(above=0))
-    cutoff_cycles: float | None = attrs.field(default=None, validator=number(above=0))
-    reference_thickness: float = attrs.field(default=25.0, validator=number(above=0))
+    reference_cycles: float = attrs.field(
+        default=2e6, converter=as_declared, validator=number(above=0), metadata={"unit": "1"}
+    )
+    cutoff_cycles: float | None = attrs.field(
+        default=None, converter=as_declared, validator=number(above=0), metadata={"unit": "1"}
+    )
+    reference_thickness: float = attrs.field(
+        default=25.0, converter=as_declared, validator=number(above=0), metadata={"unit": "mm"}
+    )
+
+    def __attrs_post_init__(self) -> None:
+        with within("strength"):
+            object.__setattr__(self, "strength", in_unit(self.strength, self.unit))
+        super().__attrs_post_init__()
 
     def stated(self) -> list[Branch]:
         return through(self._range, self.reference_cycles, self.m, None, self.m, self.cutoff_cycles)
@@ -229,7 +254,9 @@ class BilinearCurve(LinearCurve):
     """
 
     m2: float = attrs.field(default=5.0, validator=number(at_least=0.5, at_most=60))
-    knee_cycles: float = attrs.field(default=5e6, validator=number(above=0))
+    knee_cycles: float = attrs.field(
+        default=5e6, converter=as_declared, validator=number(above=0), metadata={"unit": "1"}
+    )
 
     def stated(self) -> list[Branch]:
         if self.knee_cycles < self.reference_cycles:

@@ -14,8 +14,8 @@ from windrel import Array, Assumption, Axes, Figure, Gamma, InputError, Normal, 
 from windrel_fatigue.sn.curves import DESIGN_MARGIN, SnCurve
 from windrel_fatigue.sn.regression import Line, fit_line
 from windrel_fatigue.sn.spectrum import SLOPES, Branch
-from windrel_fatigue.sn.stress import Column, as_column, numbers_of, read_columns
-from windrel_fatigue.sn.units import Measure, Unit, base_of, to_base
+from windrel_fatigue.sn.tabulated.columns import Column, StressColumns, as_column
+from windrel_fatigue.sn.units import Measure, Unit, base_of, check_scale
 from windrel_loads import FromTable
 
 
@@ -23,15 +23,18 @@ class _Tests(NamedTuple):
     ranges: Array
     cycles: Array
     survived: NDArray[np.bool_]
-    warnings: tuple[str, ...]
+
+    def only(self, kept: NDArray[np.bool_]) -> "_Tests":
+        return _Tests(self.ranges[kept], self.cycles[kept], self.survived[kept])
 
 
 @attrs.frozen(kw_only=True, slots=False)
 class FittedCurve(FromTable, SnCurve):
     """log₁₀ N = log K − m log₁₀ S + σ ε with normal ε, by maximum likelihood. A run-out says that N is larger.
 
-    `stress`, `cycles` and `runout` are lists, or the names of columns of a `table`. `stress` is a range or an
-    amplitude, as `measure` says, in `unit`. A given `m` is held fixed.
+    `stress`, `cycles` and `runout` are lists, or the names of columns of a `table`. `stress` times any `scale` is a
+    range or an amplitude, as `measure` says, in `unit`. A given `m` is held fixed. With `runout_zone = false` the fit
+    leaves out every test at or below the highest stress with a run-out, where a fatigue limit bends the curve.
 
     The variables carry the scatter and the statistical uncertainty: `u_life` and `u_slope` are standard normal, and
     `precision` is (s / σ)², a χ² over its degrees of freedom. Without run-outs that is exactly Student's prediction.
@@ -44,6 +47,8 @@ class FittedCurve(FromTable, SnCurve):
     measure: Measure
     unit: Unit
     m: float | None = attrs.field(default=None, validator=number(at_least=0.5, at_most=60))
+    scale: float | None = attrs.field(default=None, validator=check_scale)
+    runout_zone: bool = True
 
     def __attrs_post_init__(self) -> None:
         if not 0.5 <= (m := self._line.m) <= 60:
@@ -86,18 +91,22 @@ class FittedCurve(FromTable, SnCurve):
             "sn_slope_error": line.s * line.slope_error,
             "sn_failures": int((~survived).sum()),
             "sn_runouts": int(survived.sum()),
+            **({} if self.runout_zone else {"sn_left_out": int(self._is_left_out.sum())}),
         }
 
     @property
     def warnings(self) -> tuple[str, ...]:
         line, tests = self._line, self._tests
-        warnings = list(tests.warnings)
+        warnings = list(self._columns.warnings)
+        if loads := self._columns.unscaled_loads:
+            warnings.append(f"In the S-N curve, {loads}. Give `scale`, which is 1 if the cycles are in the same unit.")
         if (failures := int((~tests.survived).sum())) < 10:
             warnings.append(f"The S-N curve rests on {failures} failures, so its statistical uncertainty is large.")
         if tests.survived.mean() > 0.25:
             warnings.append(
                 f"{tests.survived.mean():.0%} of the tests are run-outs. The statistical uncertainty is then only "
-                "approximate, and a straight line may not suit tests near a fatigue limit."
+                "approximate, and a straight line may not suit tests near a fatigue limit. runout_zone = false leaves "
+                "their stress levels out."
             )
         if line.s * line.slope_error > 0.2 * line.m:
             warnings.append(f"The tests hardly fix the slope: m = {line.m:.3g} ± {line.s * line.slope_error:.2g}.")
@@ -113,16 +122,28 @@ class FittedCurve(FromTable, SnCurve):
             source="the model that is fitted to the tests",
             effect="A knee or a fatigue limit below the tested ranges would lower the damage.",
         )
-        return (line,)
+        if not self._is_left_out.any():
+            return (line, *self._columns.assumptions)
+        highest = self._all_tests.ranges[self._is_left_out].max()
+        zone = Assumption(
+            name="runout_zone",
+            text=f"The {self._is_left_out.sum()} tests at ranges up to {highest:.4g} {self.base_unit} are left out.",
+            source="runout_zone = false",
+            changes={"runout_zone": True},
+            alternative="all tests in the fit",
+        )
+        return (line, zone, *self._columns.assumptions)
 
     def figures(self) -> list[Figure]:
         return [Figure(name="sn-curve", title="S-N curve and tests", draw=self._draw)]
 
     def _draw(self, ax: Axes) -> None:
-        ranges, cycles, survived, _ = self._tests
+        ranges, cycles, survived = self._all_tests
         ends = np.array([0.9 * ranges.min(), 1.1 * ranges.max()])
         ax.loglog(cycles[~survived], ranges[~survived], ".", label="failure")
         ax.loglog(cycles[survived], ranges[survived], ">", fillstyle="none", label="run-out")
+        if (left := self._is_left_out).any():
+            ax.loglog(cycles[left], ranges[left], "x", color="grey", label="left out")
         ax.loglog(self.life(stress_range=ends), ends, "k", label="mean")
         ax.loglog(self.life(stress_range=ends, design=True), ends, "k--", label="design")
         ax.set(xlabel="cycles", ylabel=f"range ({self.base_unit})")
@@ -131,20 +152,44 @@ class FittedCurve(FromTable, SnCurve):
         ax.legend()
 
     @cached_property
-    def _tests(self) -> _Tests:
-        table = read_columns(self, self.stress, self.cycles, self.runout)
-        stress, cycles = numbers_of(self.stress, table, self.unit), numbers_of(self.cycles, table)
-        flags: Any = np.zeros(len(stress)) if self.runout is None else self.runout
-        survived = table.flags(flags) if table is not None and isinstance(flags, str) else np.array(flags)
-        for name, values in (("stress", stress), ("cycles", cycles), ("runout", survived)):
-            if len(values) != len(stress):
-                raise InputError(f"has {len(values)} values, but there are {len(stress)} stresses.", name)
+    def _columns(self) -> StressColumns:
+        return StressColumns(self, "stress", "cycles", "runout")
+
+    @cached_property
+    def _all_tests(self) -> _Tests:
+        columns = self._columns
+        ranges = columns.ranges("stress", self.unit, self.measure, self.scale)
+        cycles = columns.lives("cycles")
+        survived = np.zeros(len(ranges)) if self.runout is None else columns.flags("runout")
+        for name, values in (("stress", ranges), ("cycles", cycles), ("runout", survived)):
+            if len(values) != len(ranges):
+                raise InputError(f"has {len(values)} values, but there are {len(ranges)} stresses.", name)
             good = np.isin(values, (0, 1)) if name == "runout" else np.isfinite(values) & (values > 0)
             if not good.all():
-                raise InputError(f"cannot be {values[good.argmin()]}, as in test {good.argmin() + 1}.", name)
-        ranges = stress * to_base(self.unit, self.measure)
-        return _Tests(ranges, cycles, survived.astype(bool), () if table is None else table.warnings)
+                bad = int(good.argmin())
+                raise InputError(f"cannot be {values[bad]}, as in {columns.place(name, bad, 'test')}.", name)
+        return _Tests(ranges, cycles, survived.astype(bool))
+
+    @cached_property
+    def _is_left_out(self) -> NDArray[np.bool_]:
+        ranges, _, survived = self._all_tests
+        if self.runout_zone:
+            return np.zeros(len(ranges), bool)
+        if self.runout is None:
+            raise InputError("is false, so `runout` must say which tests were stopped.", "runout_zone")
+        return np.asarray(ranges <= ranges[survived].max(initial=0))
+
+    @cached_property
+    def _tests(self) -> _Tests:
+        """Those in the fit."""
+        return self._all_tests.only(~self._is_left_out)
 
     @cached_property
     def _line(self) -> Line:
-        return fit_line(np.log10(self._tests.ranges), np.log10(self._tests.cycles), self._tests.survived, self.m)
+        ranges, cycles, survived = self._tests
+        try:
+            return fit_line(np.log10(ranges), np.log10(cycles), survived, self.m)
+        except InputError as error:
+            if not (count := self._is_left_out.sum()):
+                raise
+            raise InputError(f"leaves out {count} tests, and then {error.message}", "runout_zone") from None

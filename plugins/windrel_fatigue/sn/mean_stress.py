@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 import scipy
 
-from windrel import Array, Checked, InputError, number
+from windrel import Array, Checked, InputError, as_declared, in_unit, number, within
 from windrel_fatigue.sn.spectrum import SLOPES, Branch, Spectrum, bounded_exp
 from windrel_fatigue.sn.units import Unit, base_of, to_base
 
@@ -26,12 +26,17 @@ class Goodman(Checked):
     stress in the tests behind the S-N curve, to which each cycle is converted along the same lines.
     """
 
-    tensile_strength: float = attrs.field(validator=number(above=0))
-    compressive_strength: float | None = attrs.field(default=None, validator=number(above=0))
+    tensile_strength: float = attrs.field(converter=as_declared, validator=number(above=0), metadata={"unit": "any"})
+    compressive_strength: float | None = attrs.field(
+        default=None, converter=as_declared, validator=number(above=0), metadata={"unit": "any"}
+    )
     unit: Unit
     ratio: float = attrs.field(validator=number())
 
     def __attrs_post_init__(self) -> None:
+        for name in ("tensile_strength", "compressive_strength"):
+            with within(name):
+                object.__setattr__(self, name, in_unit(getattr(self, name), self.unit))
         if self.ratio == 1:
             raise InputError("cannot be 1, which is a static load. Fully reversed tests have -1.", "ratio")
 
@@ -48,7 +53,9 @@ class Goodman(Checked):
     def peak_share(self, spectrum: Spectrum) -> float:
         """The largest share of the strength that any cycle reaches."""
         if spectrum.means is None:
-            raise InputError("needs each cycle's mean: use simulation files, or a histogram with `mean`.")
+            reason = ", which a damage-equivalent load has lost" if spectrum.slopes else ""
+            sources = "simulation files, a Markov matrix or a histogram with `mean`, in each part of any sum"
+            raise InputError(f"needs each cycle's mean{reason}: use {sources}.")
         if spectrum.unit != base_of(self.unit):
             raise InputError(f"is {self.unit}, but the cycles are in {spectrum.unit}.", "unit")
         peaks = spectrum.means + np.array([[-0.5], [0.5]]) * spectrum.ranges

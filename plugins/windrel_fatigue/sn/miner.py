@@ -40,6 +40,9 @@ class Miner(LimitState):
         if self.mean_stress is not None:
             with within("mean_stress"):
                 self.mean_stress.peak_share(self.stress.spectrum)
+        if self.stress.spectrum.slopes:
+            variables = self.curve.variables()
+            self.damage({name: np.array([getattr(v, "mean", v)]) for name, v in variables.items()})  # or a refusal
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -87,6 +90,15 @@ class Miner(LimitState):
         warnings = [*self.curve.warnings, *self.stress.warnings]
         warnings += self.stress.damage_warnings(lambda spectrum: self.damage_of(spectrum, x))
         spectrum, scale = self.stress.spectrum, max(self.load_factor(x), _TINY) / max(self.section(x), _TINY)
+        if spectrum.unscaled_loads and self.section(x) == 1:
+            advice = "Give the `scale` that turns it into a stress, or scale = 1 if the curve is in the same unit."
+            warnings.append(f"With no section to divide it, {spectrum.unscaled_loads}. {advice}")
+        if spectrum.slopes and self.curve.branches()[0].low > 0:
+            slopes = " or ".join(f"{m:g}" for m in spectrum.slopes)
+            warnings.append(
+                f"A damage-equivalent load holds only for its own slope, so the curve's branch with m = {slopes} is "
+                "extended past any knee or cut-off. That overstates the damage. Give the cycles themselves to avoid it."
+            )
         if self.mean_stress is not None and scale * self.mean_stress.peak_share(spectrum) > 1:
             warnings += ["At the design point the largest stress exceeds the static strength. Check that limit state."]
         if tested := self.curve.tested_ranges:

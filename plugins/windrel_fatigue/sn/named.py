@@ -4,7 +4,7 @@ from typing import Literal
 
 import attrs
 
-from windrel import Assumption, InputError, number
+from windrel import Assumption, InputError, as_declared, number
 from windrel_fatigue.sn.curves import StatedCurve, through
 from windrel_fatigue.sn.spectrum import Branch
 
@@ -57,7 +57,7 @@ class EurocodeCurve(StatedCurve):
     by (25 / thickness)^0.2; give it only for a detail that has this size effect.
     """
 
-    category: float = attrs.field(validator=number(above=0))
+    category: float = attrs.field(converter=as_declared, validator=number(above=0), metadata={"unit": "MPa"})
     cutoff: bool = True
 
     def stated(self) -> list[Branch]:

@@ -39,6 +39,7 @@ class Spectrum:
     """`cycles` a year of each of the `ranges`, about `means` if those are known. `unit` is MPa, strain or K.
 
     With a `width`, the ranges sample a density: they are that far apart in ln S, and each stands for its whole bin.
+    `unscaled_loads` says so if the ranges are forces or moments, which only a section turns into stresses.
     """
 
     ranges: Array = attrs.field(converter=_floats, repr=False)
@@ -46,6 +47,7 @@ class Spectrum:
     means: Array | None = attrs.field(default=None, converter=attrs.converters.optional(_floats), repr=False)
     unit: str = "MPa"
     width: float = 0.0
+    unscaled_loads: str = attrs.field(default="", repr=False)
 
     def __attrs_post_init__(self) -> None:
         for name, values in (("ranges", self.ranges), ("cycles", self.cycles), ("means", self.means)):
@@ -61,6 +63,16 @@ class Spectrum:
     @cached_property
     def largest(self) -> float:
         return float(self.ranges[self.cycles > 0].max())
+
+    @property
+    def slopes(self) -> tuple[float, ...]:
+        """Those of any damage-equivalent loads among the cycles, which hold for no other."""
+        return ()
+
+    def scaled(self, factor: float) -> "Spectrum":
+        """The spectrum with each stress times `factor`."""
+        means = None if self.means is None else factor * self.means
+        return attrs.evolve(self, ranges=abs(factor) * self.ranges, means=means, unscaled_loads="")
 
     def equivalent_range(self, m: float, cycles: float = 1e7) -> float:
         """(Σ nᵢ Sᵢᵐ / cycles)^(1/m): the range that does a year's damage in so many cycles, on a curve of slope m."""

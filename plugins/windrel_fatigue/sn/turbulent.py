@@ -11,7 +11,7 @@ import scipy
 from windrel import Array, Assumption, InputError, Lognormal, RandomVariable, Weibull, as_declared, number
 from windrel_fatigue.sn.spectrum import Spectrum
 from windrel_fatigue.sn.stress import StressRanges
-from windrel_fatigue.sn.wake import BySpeed, Wake, at_speed, check_by_speed
+from windrel_fatigue.sn.wake import BySpeed, Wake, at_speed, by_speed_in, check_by_speed
 
 _DESIGN_QUANTILE = 0.9
 _BINS = 1000
@@ -61,16 +61,25 @@ class TurbulentStress(StressRanges):
     1.4 i_ref. `cycles_per_year` is the rate while V lies within `wind_range`; other winds do no damage.
     """
 
-    wind_speed: RandomVariable = attrs.field(default=Weibull(shape=2.3, scale=9.0), converter=as_declared)
-    i_ref: float | None = attrs.field(default=None, validator=number(above=0, below=1))
-    turbulence: RandomVariable | None = attrs.field(default=None, converter=as_declared)
-    influence: BySpeed = attrs.field(default=1.0, converter=as_declared, validator=check_by_speed)
+    wind_speed: RandomVariable = attrs.field(
+        default=Weibull(shape=2.3, scale=9.0), converter=as_declared, metadata={"unit": "m/s"}
+    )
+    i_ref: float | None = attrs.field(
+        default=None, converter=as_declared, validator=number(above=0, below=1), metadata={"unit": "1"}
+    )
+    turbulence: RandomVariable | None = attrs.field(default=None, converter=as_declared, metadata={"unit": "m/s"})
+    influence: BySpeed = attrs.field(
+        default=1.0, converter=as_declared, validator=check_by_speed, metadata={"unit": "any"}
+    )
     shape: float = attrs.field(default=0.8, validator=number(at_least=0.3, at_most=5))
-    cycles_per_year: float = attrs.field(default=1e7, validator=number(above=0))
-    wind_range: tuple[float, float] = attrs.field(default=(5.0, 25.0), converter=as_declared)
+    cycles_per_year: float = attrs.field(
+        default=1e7, converter=as_declared, validator=number(above=0), metadata={"unit": "1/year"}
+    )
+    wind_range: tuple[float, float] = attrs.field(default=(5.0, 25.0), converter=as_declared, metadata={"unit": "m/s"})
     wake: Wake | None = attrs.field(default=None, converter=as_declared)
 
     def __attrs_post_init__(self) -> None:
+        object.__setattr__(self, "influence", by_speed_in(self.influence, "MPa s/m", "influence"))
         if not 0 <= self.wind_range[0] < self.wind_range[1] <= 100:
             raise InputError(f"must be a lower and a higher wind speed, not {list(self.wind_range)}.", "wind_range")
         if self.turbulence is not None and self.i_ref is not None:

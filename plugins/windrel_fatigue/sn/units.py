@@ -1,6 +1,10 @@
 """The units of a cycle's size. Inside the package a size is a range, and a stress is in MPa."""
 
-from typing import Literal
+from typing import Any, Literal
+
+import attrs
+
+from windrel import InputError, number
 
 Unit = Literal["MPa", "Pa", "kPa", "GPa", "psi", "ksi", "strain", "microstrain", "K"]
 Measure = Literal["range", "amplitude"]
@@ -27,3 +31,10 @@ def base_of(unit: str) -> str:
 def to_base(unit: str, measure: str = "range") -> float:
     """The factor that gives a range in the base unit."""
     return UNITS[unit][1] * _MEASURES[measure]
+
+
+def check_scale(_: object, field: "attrs.Attribute[Any]", scale: float | None) -> None:
+    """The validator of a `scale` from a load to a stress. A negative one turns the means over."""
+    number()(_, field, scale)
+    if scale == 0:
+        raise InputError("cannot be 0, which leaves no stress.", field.name)

@@ -5,7 +5,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from windrel import Array, Assumption, InputError, as_declared, number
+from windrel import Array, Assumption, InputError, as_declared, in_unit, number, within
 
 BySpeed = float | tuple[tuple[float, float], ...]
 """A constant, or (wind speed, value) pairs to interpolate between."""
@@ -20,6 +20,16 @@ def check_by_speed(_: object, field: "attrs.Attribute[Any]", value: BySpeed | No
         raise InputError("must be a number, or two or more pairs of a wind speed and a value.", field.name)
     elif np.any(np.diff(np.array(value)[:, 0]) <= 0) or np.min(value) < 0:
         raise InputError("must have rising wind speeds and no negative value.", field.name)
+
+
+def by_speed_in(table: BySpeed | None, unit: str, name: str) -> BySpeed | None:
+    """The field `name` with its wind speeds in m/s and its values in `unit`."""
+    if table is None or type(table) is float:
+        return table
+    with within(name):
+        if isinstance(table, tuple):
+            return tuple((in_unit(speed, "m/s"), in_unit(value, unit)) for speed, value in table)
+        return float(in_unit(table, unit))
 
 
 def at_speed(table: BySpeed, speed: Any) -> Any:
@@ -37,10 +47,15 @@ class Wake:
     """
 
     spacings: tuple[float, ...] = attrs.field(converter=as_declared)
-    thrust: BySpeed | None = attrs.field(default=None, converter=as_declared, validator=check_by_speed)
-    probability: float = attrs.field(default=_PROBABILITY, validator=number(above=0, at_most=1))
+    thrust: BySpeed | None = attrs.field(
+        default=None, converter=as_declared, validator=check_by_speed, metadata={"unit": "any"}
+    )
+    probability: float = attrs.field(
+        default=_PROBABILITY, converter=as_declared, validator=number(above=0, at_most=1), metadata={"unit": "1"}
+    )
 
     def __attrs_post_init__(self) -> None:
+        object.__setattr__(self, "thrust", by_speed_in(self.thrust, "1", "thrust"))
         if not self.spacings or not all(spacing >= 1 for spacing in self.spacings):
             raise InputError("must give each neighbour's distance in rotor diameters, 1 or more.", "spacings")
         if len(self.spacings) * self.probability > 1:

@@ -1,9 +1,9 @@
 """Reading a table from a file, and the fields that name one in a study."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import attrs
 
@@ -14,6 +14,7 @@ from windrel_loads.tables.cells import Row
 from windrel_loads.tables.header import find_delimiter, find_header
 from windrel_loads.tables.limits import check_bytes, check_cells
 from windrel_loads.tables.table import DataTable
+from windrel_loads.tables.where import Where, as_values
 
 
 def read_table(
@@ -23,9 +24,12 @@ def read_table(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    sentinels: Iterable[float | str] = (),
 ) -> DataTable:
     """Read delimited text or a workbook. `columns` must be there, and help to find the row of names and the sheet."""
     path, needed = Path(path), [columns] if isinstance(columns, str) else list(columns)
+    needed += [name for name in where or () if name not in needed]
     if decimal not in (None, ".", ","):
         raise InputError(f'must be "." or ",", not {decimal!r}.', "decimal")
     data, source, delimiter, guessed = _bytes(path), str(path), None, False
@@ -62,10 +66,11 @@ def read_table(
         delimiter=delimiter,
         decimal=decimal,
         guessed_encoding=guessed,
+        sentinels=as_values(sentinels, "sentinels"),
     )
     for name in needed:
         table.unit(name)  # refuses a name that fits no column, or two
-    return table
+    return table._where(where) if where else table
 
 
 def _bytes(path: Path) -> bytes:
@@ -108,9 +113,19 @@ class FromTable(Checked):
     sheet: str | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
+    where: Where | None = attrs.field(default=None, converter=as_declared, hash=False)
+    sentinels: tuple[float | str, ...] = attrs.field(default=(), converter=as_declared)
 
     def read(self, *columns: str) -> DataTable:
         """The table, which must have these columns."""
         if self.table is None:
             raise InputError("is needed: the path of a CSV file or a workbook.", "table")
-        return read_table(self.table, columns=columns, sheet=self.sheet, decimal=self.decimal, encoding=self.encoding)
+        return read_table(
+            self.table,
+            columns=columns,
+            sheet=self.sheet,
+            decimal=self.decimal,
+            encoding=self.encoding,
+            where=self.where,
+            sentinels=self.sentinels,
+        )

@@ -1,10 +1,12 @@
 """A table that has been read, and its columns as numbers, texts or flags."""
 
+import copy
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +17,7 @@ from windrel_loads.tables.dates import seconds
 from windrel_loads.tables.decimals import doubtful_mark, may_group, shown_marks
 from windrel_loads.tables.header import Header
 from windrel_loads.tables.text import GAPS, SPACES
+from windrel_loads.tables.where import as_values, fitting, shown_values
 
 _ASK_ENCODING = 'The file is not Unicode and was read as Windows-1252; if that is wrong, give `encoding`, as "cp1250".'
 
@@ -34,6 +37,7 @@ class DataTable:
         delimiter: str | None,
         decimal: str | None,
         guessed_encoding: bool,
+        sentinels: Sequence[float | str] = (),
     ) -> None:
         self.path = path
         self.columns = tuple(name for name in header.names if name)
@@ -44,6 +48,8 @@ class DataTable:
         self._source, self._header, self._rows = source, header, [row.cells for row in rows]
         self._delimiter, self._decimal, self._guessed_encoding = delimiter, decimal, guessed_encoding
         self._warnings = dict.fromkeys(warnings)
+        self._words = {word.strip().casefold() for word in sentinels if isinstance(word, str)}
+        self._codes = {read_number(code, ".") if isinstance(code, str) else code for code in sentinels} - {None}
         self._decimals: dict[tuple[int, str], str | None] = {}
 
     def __len__(self) -> int:
@@ -79,12 +85,18 @@ class DataTable:
         values = np.empty(len(self))
         for row, cell in enumerate(self._checked(column)):
             if isinstance(cell, Stored):
-                values[row] = float(cell)
+                values[row] = self._number(row, column, missing)
                 continue
             if cell not in known:
                 known[cell] = self._number(row, column, missing)
             values[row] = known[cell]
         return values
+
+    def sentinel_rows(self, name: str) -> NDArray[np.bool_]:
+        """Which cells of a column hold one of the `sentinels`."""
+        column = self._index(name)
+        words = np.array([cell.casefold() in self._words for cell in self._checked(column)], bool)
+        return words | np.array([self._lenient(row, column) in self._codes for row in range(len(self))], bool)
 
     def number(self, row: int, name: str, *, missing: bool = False) -> float:
         """One cell. `row` counts the rows of data from 0; a fault in any other row does not matter."""
@@ -141,6 +153,32 @@ class DataTable:
                 raise self._error(row, column, f"'{cells[row]}' could be two dates. Write the year first.")
         return whole[0].astype("datetime64[s]")
 
+    def _where(self, where: Mapping[str, Any]) -> "DataTable":
+        keep = np.ones(len(self), bool)
+        for name, given in where.items():
+            column = self._index(name)
+            cells = self._checked(column)
+            numbers = {cell: self._lenient(row, column) for row, cell in enumerate(cells)}
+            picked: set[str] = set()
+            for wanted in as_values(given, "where", name):
+                if not (found := fitting(wanted, numbers)):
+                    message = f"no row of {self._source} has {wanted!r}. There are {shown_values(cells)}."
+                    raise InputError(message, "where", name)
+                picked |= found
+            keep &= [cell in picked for cell in cells]
+        if not keep.any():
+            raise InputError(f"no row of {self._source} has all of these values.", "where")
+        table = copy.copy(self)
+        table._rows = [self._rows[row] for row in np.flatnonzero(keep)]
+        table.lines = tuple(self.lines[row] for row in np.flatnonzero(keep))
+        return table
+
+    def _lenient(self, row: int, column: int) -> float:
+        try:
+            return self._written(row, column, True)
+        except InputError:
+            return math.nan
+
     def _index(self, name: str) -> int:
         found = matching(name, self._header.names, self._header.units)
         if len(found) == 1:
@@ -186,6 +224,14 @@ class DataTable:
         return InputError(f"{self._source}, row {self.lines[row]}, column '{self._header.names[column]}': {fault}")
 
     def _number(self, row: int, column: int, missing: bool) -> float:
+        cell = "".join(self._rows[row][column : column + 1])
+        if cell.casefold() not in self._words and (value := self._written(row, column, missing)) not in self._codes:
+            return value
+        if missing:
+            return math.nan
+        raise self._error(row, column, f"'{cell}' is one of the `sentinels`, but a value is needed here.")
+
+    def _written(self, row: int, column: int, missing: bool) -> float:
         cells = self._rows[row]
         text = cell = cells[column] if column < len(cells) else ""
         if cell.endswith("%") and "%" in self._header.units[column] + self._header.names[column]:

@@ -11,6 +11,14 @@ class Stored(str):
     """A number that a workbook stores as a number, so that its decimal mark is beyond doubt."""
 
 
+class CellError(Exception):
+    """What is wrong with a cell, and perhaps its place among the rows. The table adds its file, row and column."""
+
+    def __init__(self, fault: str, row: int | None = None) -> None:
+        super().__init__(fault)
+        self.row = row
+
+
 class Row(NamedTuple):
     line: int
     cells: list[str]
@@ -24,7 +32,15 @@ MISSING = frozenset({"", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "#nv", "nul
 FLAGS = dict.fromkeys(("true", "yes", "y", "t", "x", "ja", "wahr", "runout", "censored", "suspended"), True)
 FLAGS |= dict.fromkeys(("false", "no", "n", "f", "nein", "falsch", "failure", "failed", "fracture"), False)
 
-COMMENT = re.compile(r"\s*(?!#(?:N/A|NV|[A-Z/0]+[!?]))(?:#+|%+|//|!)\s*")  # but not a spreadsheet's error value
+STATISTIC = (
+    r"mean|average|avg|median|min(?:imum)?|max(?:imum)?|count|std?\.? ?(?:dev)?|standard deviation|cov|variance"
+    r"|mittel(?:wert)?|moyenne|gennemsnit"
+)
+
+_ERROR = re.compile(r"#(?:N/A|NV|[A-ZÆØÅ¡¿/0_]+[!?])|Err:\d{3}")
+_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}")
+_SUFFIX = re.compile(r"(?<=\w[_ ])(?:[kM]?Nm|[kM]N|[kMG]Pa|mm|m/s|mph|km/h|knots)$")  # which can mean nothing else
+COMMENT = re.compile(rf"\s*(?!{_ERROR.pattern})(?:#+|%+|//|!)\s*")  # but not a spreadsheet's error value
 _BRACKETED = re.compile(r"(.*?)(?:\[([^\[\]]*)\]|\(([^()]*)\))", re.DOTALL)
 _SYMBOL = r"(?:[kmgcµμ]?(?:nm|n|pa|wh?|m|g|s|hz|j|v)|mph|kph|kn?ts?|knots|ft|h|min|sec|deg|rad|rpm|°c?|%|t|y(?:ea)?rs?)"
 _UNIT = re.compile(rf"cycles|[kmg]?eur|usd|€|(?:1/)?{_SYMBOL}(?:\^?-?[1-4²³]|[-·*/. ]{_SYMBOL})*", re.IGNORECASE)
@@ -58,6 +74,27 @@ def is_number(cell: str) -> bool:
     return read_number(cell, ".") is not None or read_number(cell, ",") is not None
 
 
+def is_error(cell: str) -> bool:
+    """Whether it is a spreadsheet's error value, such as #REF!."""
+    return bool(_ERROR.fullmatch(cell))
+
+
+def has_values(cells: Sequence[str]) -> bool:
+    return any(is_number(cell) or _DATE.match(cell) for cell in cells)
+
+
+def cell_text(value: object) -> str:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return Stored(repr(value).removesuffix(".0"))
+    return str(value).strip()
+
+
+def listed(lines: Sequence[int]) -> str:
+    """Such as "rows 4, 9 and 2 more"."""
+    more = f" and {len(lines) - 5} more" if len(lines) > 5 else ""
+    return f"row{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:5]))}{more}"
+
+
 def is_unit(cell: str) -> bool:
     """Whether this is a familiar unit, or anything in brackets."""
     name, unit = split_unit(cell)
@@ -70,6 +107,12 @@ def split_unit(title: str) -> tuple[str, str]:
         return match[1].rstrip(), (match[2] or match[3] or "").strip()
     name, _, unit = title.rpartition(", ")
     return (name, unit) if name and _UNIT.fullmatch(unit) else (title, "")
+
+
+def unit_of(title: str) -> str:
+    """The unit that `split_unit` finds, or that at the end of a name such as "moment_kNm"."""
+    suffix = _SUFFIX.search(title)
+    return split_unit(title)[1] or (suffix[0] if suffix else "")
 
 
 def bare_unit(cell: str) -> str:

@@ -19,9 +19,9 @@ def shown_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove."""
     marks: set[str] = set()
     for cell in cells:
+        if "." in marks and "," not in cell and cell.count(".") == 1:
+            continue
         if ("." in cell or "," in cell) and not isinstance(cell, Stored) and not doubtful_mark(cell):
-            if marks == {"."} and "," not in cell and cell.count(".") == 1:
-                continue
             marks.update(mark for mark in ".," if read_number(cell, mark) is not None)
     return marks
 

@@ -5,14 +5,25 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from windrel import InputError
-from windrel_loads.tables.cells import COMMENT, MISSING, Row, bare_unit, is_number, is_unit, matching, split_unit
+from windrel_loads.tables.cells import (
+    COMMENT,
+    MISSING,
+    Row,
+    bare_unit,
+    has_values,
+    is_number,
+    is_unit,
+    matching,
+    split_unit,
+    unit_of,
+)
+from windrel_loads.tables.merged import groups_over
 from windrel_loads.tables.text import GAPS, NOTHING, SPACES, split
 
 SEARCHED = 300
-"""The names must be among this many rows that are not blank."""
+"""The names must be among this many rows that are not blank, from where the search starts."""
 
 _DELIMITERS = ("\t", ";", "|", ",", SPACES, GAPS)
-_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}")
 
 
 class Header(NamedTuple):
@@ -22,13 +33,19 @@ class Header(NamedTuple):
     """The position of the first row after the names and units."""
     names: list[str]
     units: list[str]
+    levels: tuple[list[str], ...] = ()
+    """The lower and the upper part of each name, if the names take two rows."""
 
     @property
     def width(self) -> int:
         return sum(map(bool, self.names))
 
+    def find(self, name: str) -> list[int]:
+        """The columns that this name could mean."""
+        return next(filter(None, (matching(name, names, self.units) for names in (self.names, *self.levels))), [])
+
     def holds(self, columns: Sequence[str]) -> bool:
-        return all(matching(name, self.names, self.units) for name in columns)
+        return all(map(self.find, columns))
 
 
 def is_comment(row: Row) -> bool:
@@ -37,10 +54,6 @@ def is_comment(row: Row) -> bool:
 
 def is_ruler(row: Row) -> bool:
     return all(re.fullmatch(r"[-=_:+ ]{4,}|```\w*", cell) for cell in row.cells if cell)
-
-
-def has_values(cells: Sequence[str]) -> bool:
-    return any(is_number(cell) or _DATE.match(cell) for cell in cells)
 
 
 def _are_units(cells: Sequence[str], names: Sequence[str], below: Sequence[Row]) -> bool:
@@ -68,15 +81,40 @@ def _uncommented(row: Row, width: int, delimiter: str | None) -> list[str]:
 
 
 def _at(rows: Sequence[Row], position: int, delimiter: str | None) -> Header:
-    """The header, if its names are in this row."""
+    """The header, if its names start in this row."""
+    header = _in_one_row(rows, position, delimiter)
+    if (
+        header.start > position + 1
+        or header.start == len(rows)
+        or delimiter in (SPACES, GAPS)
+        or is_comment(rows[position])
+    ):
+        return header
+    groups = groups_over(rows[position], rows[position + 1], rows[position + 2 : position + 14])
+    if groups is None:
+        return header
+    lower = _in_one_row(rows, position + 1, delimiter)
+    absent = [""] * (len(groups) - len(lower.names))
+    parts = lower.names + absent
+    names = [
+        f"{split_unit(group)[0]} {part}".strip() if part else group for group, part in zip(groups, parts, strict=False)
+    ]
+    units = [unit or unit_of(group) for group, unit in zip(groups, lower.units + absent, strict=False)]
+    return Header(position, lower.start, names, units, (parts, groups))
+
+
+def _in_one_row(rows: Sequence[Row], position: int, delimiter: str | None) -> Header:
     start = position + 1
     below = [row for row in rows[start : start + 12] if not is_comment(row)]
     width = max((len(row.cells) for row in below[:3]), default=0)
     names = [" ".join(name.split()) for name in _uncommented(rows[position], width, delimiter)]
-    units = [split_unit(name)[1] for name in names]
+    units = [unit_of(name) for name in names]
     cells = _uncommented(rows[start], width, delimiter) if below else []
-    if _are_units(cells, names, below) and (not is_comment(rows[start]) or len(cells) == len(names)):
+    is_campbell = names[0] == "TIMESTAMP" and cells[:1] == ["TS"]
+    if is_campbell or (_are_units(cells, names, below) and (not is_comment(rows[start]) or len(cells) == len(names))):
         units = [bare_unit(cell) or unit for cell, unit in zip(cells + [""] * len(units), units, strict=False)]
+        start += 1
+    if is_campbell and start < len(rows) and not rows[start].cells[0]:  # how each was processed: Avg, Smp and so on
         start += 1
     return Header(position, start, names, units)
 
@@ -107,15 +145,22 @@ def _by_shape(rows: Sequence[Row], delimiter: str | None) -> Header | None:
     return best
 
 
-def find_header(rows: Sequence[Row], columns: Sequence[str], delimiter: str | None = None) -> Header | None:
-    """The row that has all of `columns`, or else the one that looks like names."""
-    rows = rows[:SEARCHED]
+def find_header(rows: Sequence[Row], columns: Sequence[str], delimiter: str | None, skipped: int = 0) -> Header | None:
+    """The row that has all of `columns`, or else the one that looks like names, below the `skipped` rows."""
+    if rows and rows[0].cells[0] == "TOA5":  # Campbell's line about the logger
+        skipped = max(skipped, 1)
+    header = _best(rows[skipped : skipped + SEARCHED], columns, delimiter)
+    return header and header._replace(position=header.position + skipped, start=header.start + skipped)
+
+
+def _best(rows: Sequence[Row], columns: Sequence[str], delimiter: str | None) -> Header | None:
     shaped = _by_shape(rows, delimiter)
     if not columns:
         return shaped
     hint = re.sub(r"[\W_]", "", split_unit(columns[0])[0].casefold())
-    near = (i for i, row in enumerate(rows) if hint in re.sub(r"[\W_]", "", "".join(row.cells).casefold()))
-    headers = [header for i in near if (header := _at(rows, i, delimiter)).holds(columns)]
+    near = {i for i, row in enumerate(rows) if hint in re.sub(r"[\W_]", "", "".join(row.cells).casefold())}
+    near |= {i - 1 for i in near if i and not has_values(rows[i - 1].cells)}  # the upper of two rows of names
+    headers = [header for i in sorted(near) if (header := _at(rows, i, delimiter)).holds(columns)]
 
     def merit(header: Header) -> tuple[bool, bool, int, int]:
         comment = is_comment(rows[header.position]) and header.names[0] != "#"

@@ -3,7 +3,8 @@
 import copy
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windrel import Array, InputError, is_unit, suggest, unit_factor
-from windrel_loads.tables.cells import FLAGS, MISSING, Row, Stored, is_number, matching, read_number
-from windrel_loads.tables.dates import seconds
-from windrel_loads.tables.decimals import doubtful_mark, may_group, shown_marks
+from windrel_loads.tables import dates
+from windrel_loads.tables.body import Body
+from windrel_loads.tables.cells import FLAGS, MISSING, CellError, is_error, listed, read_number
+from windrel_loads.tables.fill import fill_values
+from windrel_loads.tables.grid import encoded
 from windrel_loads.tables.header import Header
-from windrel_loads.tables.text import GAPS, SPACES
+from windrel_loads.tables.shape import misshapen
+from windrel_loads.tables.values import Numbers
 from windrel_loads.tables.where import as_values, fitting, shown_values
 
 _ASK_ENCODING = 'The file is not Unicode and was read as Windows-1252; if that is wrong, give `encoding`, as "cp1250".'
@@ -31,29 +35,35 @@ class DataTable:
         path: Path,
         source: str,
         header: Header,
-        rows: Sequence[Row],
-        preamble: Sequence[str],
-        warnings: Sequence[str],
-        delimiter: str | None,
-        decimal: str | None,
-        guessed_encoding: bool,
+        body: Body,
+        preamble: Sequence[str] = (),
+        delimiter: str | None = None,
+        decimal: str | None = None,
+        guessed_encoding: bool = False,
         sentinels: Sequence[float | str] = (),
     ) -> None:
         self.path = path
+        """The file, or only a label if the table is in memory."""
         self.columns = tuple(name for name in header.names if name)
-        self.lines = tuple(row.line for row in rows)
-        """The number of each row of data, as an editor or a spreadsheet shows it."""
         self.preamble = tuple(preamble)
         """The titles and comments above the names."""
-        self._source, self._header, self._rows = source, header, [row.cells for row in rows]
-        self._delimiter, self._decimal, self._guessed_encoding = delimiter, decimal, guessed_encoding
-        self._warnings = dict.fromkeys(warnings)
-        self._words = {word.strip().casefold() for word in sentinels if isinstance(word, str)}
-        self._codes = {read_number(code, ".") if isinstance(code, str) else code for code in sentinels} - {None}
-        self._decimals: dict[tuple[int, str], str | None] = {}
+        self.left_out = tuple(body.left_out)
+        """The numbers of the rows that were left out, as comments or the like, although they look like data."""
+        self._source = source
+        self._header = header
+        self._grid = body.grid
+        self._rows = np.arange(len(body.grid))  # those that `where` picked
+        self._numbers = Numbers(body.grid, header, delimiter, decimal)
+        self._guessed_encoding = guessed_encoding
+        self._misshapen, doubts = misshapen(body.grid, header, delimiter)
+        self._warnings = dict.fromkeys([*body.warnings, *doubts])
+        codes = {word: read_number(word, ".") if isinstance(word, str) else word for word in sentinels}
+        self._codes = [code for code in codes.values() if code is not None]
+        self._words = {str(word).strip().casefold() for word, code in codes.items() if code is None}
+        self._read: dict[int, tuple[Array, NDArray[np.bool_]]] = {}
 
     def __len__(self) -> int:
-        return len(self.lines)
+        return len(self._rows)
 
     def __contains__(self, name: str) -> bool:
         return self._header.holds([name])
@@ -61,10 +71,16 @@ class DataTable:
     def __repr__(self) -> str:
         return f"<DataTable {self._source}: {len(self)} rows of {', '.join(self.columns)}>"
 
+    @cached_property
+    def lines(self) -> tuple[int, ...]:
+        """The number of each row of data, as an editor or a spreadsheet shows it."""
+        lines = self._grid.lines
+        return tuple(lines if len(lines) == len(self) else (lines[row] for row in self._rows.tolist()))
+
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The rows that were left out, and what had to be assumed for the columns that were read so far."""
-        return tuple(f"{self._source}: {warning}" for warning in self._warnings)
+        """The rows that were left out, and what is doubtful in the columns that were read so far."""
+        return tuple(f"{self._source}: {warning}" for warning in self._warnings | self._numbers.warnings)
 
     def unit(self, name: str) -> str:
         """The unit in the column's name or in the row of units, or an empty string."""
@@ -79,45 +95,55 @@ class DataTable:
             raise InputError(f"{self._source}, column '{name}': {error.message}") from None
 
     def numbers(self, name: str, *, missing: bool = False) -> Array:
-        """A column of finite numbers. With `missing`, an empty cell or one such as "NaN" or "n/a" gives NaN."""
+        """A column of finite numbers. With `missing`, a sentinel, an empty cell or one such as "n/a" gives NaN."""
         column = self._index(name)
-        known: dict[str, float] = {}
-        values = np.empty(len(self))
-        for row, cell in enumerate(self._checked(column)):
-            if isinstance(cell, Stored):
-                values[row] = self._number(row, column, missing)
-                continue
-            if cell not in known:
-                known[cell] = self._number(row, column, missing)
-            values[row] = known[cell]
-        return values
+        self._check_shape()
+        values, is_sentinel = self._values(column)
+        rows = np.flatnonzero(np.isnan(values) & ~(is_sentinel & missing))
+        if rows.size:
+            cells, codes = self._distinct(column)
+            kinds, firsts = np.unique(codes[rows], return_index=True)
+            for row in np.sort(rows[firsts]).tolist():
+                self.number(row, name, missing=missing)  # raises for a cell that is not merely missing
+            if errors := [kind for kind in kinds if is_error(cells[kind]) and cells[kind].casefold() not in MISSING]:
+                faulty = np.flatnonzero(np.isin(codes, errors)).tolist()
+                self._warn(faulty, column, f"'{cells[codes[faulty[0]]]}' is taken as missing. Repair its formula.")
+        return values.copy()
 
     def sentinel_rows(self, name: str) -> NDArray[np.bool_]:
         """Which cells of a column hold one of the `sentinels`."""
-        column = self._index(name)
-        words = np.array([cell.casefold() in self._words for cell in self._checked(column)], bool)
-        return words | np.array([self._lenient(row, column) in self._codes for row in range(len(self))], bool)
+        self._check_shape()
+        return self._values(self._index(name))[1].copy()
 
     def number(self, row: int, name: str, *, missing: bool = False) -> float:
         """One cell. `row` counts the rows of data from 0; a fault in any other row does not matter."""
         column = self._index(name)
-        if row % len(self) in self._misshapen:
-            raise self._shape_error(row)
-        return self._number(row, column, missing)
+        self._check_shape(row)
+        values, is_sentinel = self._values(column)
+        if not math.isnan(values[row]):
+            return float(values[row])
+        cell = self._cell(row, column)
+        if missing and (is_sentinel[row] or cell.casefold() in MISSING or is_error(cell)):
+            return math.nan
+        with self._naming(column, row):
+            if is_sentinel[row]:
+                raise CellError(f"'{cell}' is one of the `sentinels`, but a value is needed here.")
+            return self._numbers.of_cell(cell, column)
 
     def text(self, row: int, name: str) -> str:
         """One cell as it is written; empty if the row's cells cannot be matched to the names."""
-        cells, column = self._rows[row], self._index(name)
-        return "" if column >= len(cells) or (column and row in self._misshapen) else str(cells[column])
+        column = self._index(name)
+        cell = "" if column and self._rows[row] in self._misshapen else str(self._cell(row, column))
+        self._check_spelling([cell], column)
+        return cell
 
     def texts(self, name: str) -> list[str]:
         """A column as it is written, without surrounding spaces."""
         column = self._index(name)
-        cells = [str(cell) for cell in self._column(column)]
-        if self._misshapen and column:  # a surplus or absent delimiter cannot move the first cell
-            raise self._shape_error(min(self._misshapen))
-        if self._guessed_encoding and (odd := next((cell for cell in cells if not cell.isascii()), None)):
-            self._warnings[f"check the spelling of '{odd}'. {_ASK_ENCODING}"] = None
+        if column:  # a surplus or absent delimiter cannot move the first cell
+            self._check_shape()
+        cells = list(map(str, self._cells(column)))
+        self._check_spelling(cells, column)
         return cells
 
     def flags(self, name: str) -> NDArray[np.bool_]:
@@ -126,158 +152,132 @@ class DataTable:
         An empty cell is false in a column that marks only the true rows.
         """
         column = self._index(name)
-        cells = self._checked(column)
+        self._check_shape()
+        cells = self._cells(column)
         meaning = {cell: FLAGS.get(re.sub(r"[-_\s]", "", cell.casefold())) for cell in set(cells)}
         meaning |= {cell: cell[0] == "1" for cell in meaning if re.fullmatch(r"[01]([.,]0{1,2})?", cell)}
         if False not in meaning.values():
             meaning[""] = False
-        for row, cell in enumerate(cells):
-            if meaning[cell] is None:
-                fault = f"'{cell}' is not a flag" if cell else "the cell is empty"
-                raise self._error(row, column, f"{fault}. Write 1 or 0, true or false, yes or no, RunOut or Failure.")
+        with self._naming(column):
+            for row, cell in enumerate(cells):
+                if meaning[cell] is None:
+                    fault = f"'{cell}' is not a flag" if cell else "the cell is empty"
+                    raise CellError(f"{fault}. Write 1 or 0, true or false, yes or no, RunOut or Failure.", row)
         return np.array([meaning[cell] for cell in cells], bool)
 
     def times(self, name: str) -> NDArray[np.datetime64]:
-        """A column of time stamps. Day and month take the order that makes them all dates and runs most smoothly."""
+        """A column of time stamps, in UTC if they have offsets. A column of dates is joined to that of the clock."""
         column = self._index(name)
-        cells = self._checked(column)
-        readings = [np.array(seconds(cells, day_first=way), np.int64) for way in (True, False)]
-        whole = sorted((t for t in readings if len(t) == len(cells)), key=lambda t: np.abs(np.diff(t)).sum())
-        if not whole:
-            row = max(map(len, readings))
-            raise self._error(row, column, f"'{cells[row]}' is not a time stamp such as 2024-03-31 14:10.")
-        if len(whole) == 2 and (differ := whole[0] != whole[1]).any():
-            row = int(differ.argmax())
-            steps = np.abs(np.diff(whole))
-            if not steps.size or steps[0].sum() == steps[1].sum() or np.median(steps[0]) >= 86400:
-                raise self._error(row, column, f"'{cells[row]}' could be two dates. Write the year first.")
-        return whole[0].astype("datetime64[s]")
+        self._check_shape()
+        firsts = [(title, self._cell(0, i)) for i, title in enumerate(self._header.names)]
+        clocks = [i for i, (title, cell) in enumerate(firsts) if dates.is_clock(title, cell)]
+        days = [i for i, (_, cell) in enumerate(firsts) if dates.is_date(cell)]
+        if clocks and days and column in (*clocks, *days):
+            day, clock = (min(found, key=lambda i: (abs(i - column), -i)) for found in (days, clocks))
+            if all(map(dates.is_date, self._distinct(day)[0])) or column == clock:
+                with self._naming(column):
+                    return dates.read_times(encoded(dates.with_clock(self._cells(day), self._cells(clock))))
+        with self._naming(column):
+            return dates.read_times(self._grid.encoded(column)[self._rows])
 
     def _where(self, where: Mapping[str, Any]) -> "DataTable":
         keep = np.ones(len(self), bool)
+        unknown: dict[int, NDArray[np.bool_]] = {}
         for name, given in where.items():
-            column = self._index(name)
-            cells = self._checked(column)
-            numbers = {cell: self._lenient(row, column) for row, cell in enumerate(cells)}
+            cells, column = self.texts(name), self._index(name)
+            distinct = self._distinct(column)[0]
+            numbers = dict(zip(distinct, self._numbers.of_cells(distinct, column).tolist(), strict=True))
             picked: set[str] = set()
-            for wanted in as_values(given, "where", name):
-                if not (found := fitting(wanted, numbers)):
-                    message = f"no row of {self._source} has {wanted!r}. There are {shown_values(cells)}."
-                    raise InputError(message, "where", name)
+            for wanted in as_values(given, "where", name) or [None]:
+                if wanted is None or not (found := fitting(wanted, numbers)):
+                    value = "a value of an empty list" if wanted is None else repr(wanted)
+                    raise InputError(
+                        f"no row of {self._source} has {value}. There are {shown_values(cells)}.", "where", name
+                    )
                 picked |= found
-            keep &= [cell in picked for cell in cells]
-        if not keep.any():
-            raise InputError(f"no row of {self._source} has all of these values.", "where")
+            blank = {cell for cell in numbers if not cell or is_error(cell)} - picked
+            unknown[column] = np.array([cell in blank for cell in cells])
+            keep &= np.array([cell in picked for cell in cells]) | unknown[column]
         table = copy.copy(self)
-        table._rows = [self._rows[row] for row in np.flatnonzero(keep)]
-        table.lines = tuple(self.lines[row] for row in np.flatnonzero(keep))
+        is_unknown = np.any(list(unknown.values()), axis=0)
+        if not (keep & ~is_unknown).any():
+            raise InputError(f"no row of {self._source} has all of these values together.", "where")
+        for column, rows in unknown.items():
+            if (keep & rows).any():
+                advice = "is empty or an error, so `where` leaves the row out. Fill it in."
+                self._warn(np.flatnonzero(keep & rows).tolist(), column, f"the cell {advice}")
+        table.left_out = tuple(sorted([*self.left_out, *(self.lines[i] for i in np.flatnonzero(keep & is_unknown))]))
+        table._rows = np.flatnonzero(keep & ~is_unknown)
+        table._read = {}
+        vars(table).pop("lines", None)
         return table
 
-    def _lenient(self, row: int, column: int) -> float:
-        try:
-            return self._written(row, column, True)
-        except InputError:
-            return math.nan
-
     def _index(self, name: str) -> int:
-        found = matching(name, self._header.names, self._header.units)
+        found = self._header.find(name)
         if len(found) == 1:
             return found[0]
         if found:
             twins = " and ".join(f"{i + 1} ('{self._header.names[i]}')" for i in found)
-            raise InputError(f"{self._source}: '{name}' could be any of the columns {twins}.")
+            raise InputError(f"{self._source}: '{name}' could be any of the columns {twins}. Name one of them alone.")
         advice = f" {_ASK_ENCODING}" if self._guessed_encoding and not name.isascii() else ""
         raise InputError(f"{self._source} has no column '{name}'. {suggest(name, self.columns)}{advice}")
 
-    def _column(self, column: int) -> list[str]:
-        return [cells[column] if column < len(cells) else "" for cells in self._rows]
+    def _cell(self, row: int, column: int) -> str:
+        cells = self._grid[int(self._rows[row])].cells
+        return cells[column] if column < len(cells) else ""
 
-    def _checked(self, column: int) -> list[str]:
+    def _cells(self, column: int) -> list[str]:
+        cells = self._grid.column(column)
+        return cells if len(cells) == len(self) else [cells[row] for row in self._rows.tolist()]
+
+    def _distinct(self, column: int) -> tuple[list[str], NDArray[np.intp]]:
+        cells, codes = self._numbers.distinct(column)
+        if len(codes) == len(self):
+            return cells, codes
+        used, codes = np.unique(codes[self._rows], return_inverse=True)
+        return [cells[code] for code in used.tolist()], codes
+
+    def _values(self, column: int) -> tuple[Array, NDArray[np.bool_]]:
+        """A column's numbers, with NaN where there is none or a sentinel, and which cells are sentinels."""
+        if column not in self._read:
+            if (stored := self._grid.stored(column)) is not None:
+                values = stored[self._rows]
+                is_sentinel = np.isin(values, self._codes)
+            else:
+                cells, codes = self._distinct(column)
+                numbers = self._numbers.of_cells(cells, column)
+                marked = np.isin(numbers, self._codes)
+                if self._words:
+                    marked |= [cell.casefold() in self._words for cell in cells]
+                values, is_sentinel = numbers[codes], marked[codes]
+            values[is_sentinel] = math.nan
+            self._read[column] = values, is_sentinel
+            for code in fill_values(values):
+                advice = f"If it marks a missing value, add it to `sentinels`, as in sentinels = [{code:.15g}]."
+                rows = np.flatnonzero(values == code).tolist()
+                self._warn(rows, column, f"{code:.15g} is far from all other values, like a fill value. {advice}")
+        return self._read[column]
+
+    def _check_shape(self, row: int | None = None) -> None:
         if self._misshapen:
-            raise self._shape_error(min(self._misshapen))
-        return self._column(column)
+            for place in (self._rows if row is None else self._rows[[row]]).tolist():
+                if place in self._misshapen:
+                    raise InputError(f"{self._source}, row {self._grid.lines[place]}: {self._misshapen[place]}")
 
-    @cached_property
-    def _misshapen(self) -> set[int]:
-        """The rows whose cells cannot be matched to the names."""
-        names = self._header.names
-        width, named = len(names), max((i + 1 for i, name in enumerate(names) if name), default=0)
-        aligned = self._delimiter in (SPACES, GAPS)
-        return {
-            row
-            for row, cells in enumerate(self._rows)
-            if (aligned and len(cells) < width)
-            or (len(cells) > width and any(cells[named:]) and not cells[named].startswith("#"))
-        }
+    def _check_spelling(self, cells: Sequence[str], column: int) -> None:
+        if self._guessed_encoding and not all(map(str.isascii, cells)):
+            first = next(cell for cell in self._cells(column) if not cell.isascii())
+            self._warnings[f"check the spelling of '{first}'. {_ASK_ENCODING}"] = None
 
-    def _shape_error(self, row: int) -> InputError:
-        cells = self._rows[row]
-        advice = (
-            "Put a cell with a comma in quotation marks." if self._delimiter == "," else "Name or fill each column."
-        )
-        return InputError(
-            f"{self._source}, row {self.lines[row]}: there are {len(cells)} cells ({' | '.join(cells)[:80]}) "
-            f"under {len(self.columns)} names. {advice}"
-        )
+    def _warn(self, rows: Sequence[int], column: int, doubt: str) -> None:
+        place = listed([self.lines[row] for row in rows])
+        self._warnings[f"{place}, column '{self._header.names[column]}': {doubt}"] = None
 
-    def _error(self, row: int, column: int, fault: str) -> InputError:
-        return InputError(f"{self._source}, row {self.lines[row]}, column '{self._header.names[column]}': {fault}")
-
-    def _number(self, row: int, column: int, missing: bool) -> float:
-        cell = "".join(self._rows[row][column : column + 1])
-        if cell.casefold() not in self._words and (value := self._written(row, column, missing)) not in self._codes:
-            return value
-        if missing:
-            return math.nan
-        raise self._error(row, column, f"'{cell}' is one of the `sentinels`, but a value is needed here.")
-
-    def _written(self, row: int, column: int, missing: bool) -> float:
-        cells = self._rows[row]
-        text = cell = cells[column] if column < len(cells) else ""
-        if cell.endswith("%") and "%" in self._header.units[column] + self._header.names[column]:
-            text = cell[:-1].rstrip()
-        marks = self._decimal or ".,"
-        if not self._decimal and (mark := doubtful_mark(text)):
-            if (column, mark) not in self._decimals:
-                self._decimals[column, mark] = self._decimal_mark(column, mark, text)
-            marks = self._decimals[column, mark] or ""
-            if not marks:
-                readings = " or ".join(f"{read_number(text, way):g}" for way in ".,")
-                raise self._error(row, column, f'\'{cell}\' could be {readings}. Give decimal = "." or decimal = ",".')
-        for mark in marks:
-            if (value := read_number(text, mark)) is not None:
-                return value
-        if missing and cell.casefold() in MISSING:
-            return math.nan
-        rule = f' with decimal = "{self._decimal}"' if is_number(cell) else ""
-        raise self._error(row, column, f"'{cell[:80]}' is not a number{rule}." if cell else "the cell is empty.")
-
-    @cached_property
-    def _has_commas(self) -> bool:
-        return any("," in cell and is_number(cell) for cells in self._rows for cell in cells)
-
-    @cached_property
-    def _table_marks(self) -> set[str]:
-        """The decimal marks that the columns of numbers prove."""
-        columns = (set(self._column(i)) - MISSING for i in range(len(self._header.names)))
-        return {m for cells in columns if 2 * sum(map(is_number, cells)) > len(cells) for m in shown_marks(cells)}
-
-    def _decimal_mark(self, column: int, mark: str, example: str) -> str | None:
-        """The decimal mark for the cells of a column that are like "1.234" or "1,234", if anything settles it."""
-        cells = self._column(column)
-        own = shown_marks(cells)
-        if not own and mark == "." and self._delimiter in (",", SPACES, GAPS) and not self._has_commas:
-            return "."
-        shown = own or self._table_marks
-        if len(shown) == 1:
-            (decimal,) = shown
-            if decimal != mark and not may_group(cells, decimal):
-                return None
-        elif not shown and mark == "." and self._delimiter != ";":
-            decimal = "."
-        else:
-            return None
-        if not own and (decimal != mark or not shown):
-            name, value = self._header.names[column], read_number(example, decimal)
-            self._warnings[f"'{example}' in column '{name}' is read as {value:g}. Give `decimal` to settle it."] = None
-        return decimal
+    @contextmanager
+    def _naming(self, column: int, row: int = 0) -> Iterator[None]:
+        """Give the fault of a cell its place."""
+        try:
+            yield
+        except CellError as error:
+            line = self.lines[row if error.row is None else error.row]
+            raise InputError(f"{self._source}, row {line}, column '{self._header.names[column]}': {error}") from None

@@ -16,16 +16,23 @@ _WORD = re.compile(r'"([^"]*)"|(\S+(?: (?:\[[^\]]*\]|\([^)]*\)))?)')
 _UNITS_ONLY = re.compile(r"(?:\s*(?:\[[^\[\]]*\]|\([^()]*\)))+\s*")
 
 
-def lines_of(data: bytes, encoding: str | None) -> tuple[list[str], bool]:
-    """The lines, and whether their code page had to be guessed."""
+def decoded(data: bytes, encoding: str | None) -> tuple[str, bool]:
+    """The text, with a line feed between its lines, and whether its code page had to be guessed."""
     text, guessed = decode_text(data, encoding)
     text = text.replace("\ufeff", "").replace("\u200b", "")
     if "\0" in text:
         raise InputError("this is a binary or damaged file, not a table. Save it as CSV or xlsx.")
-    lines = re.split(r"\r{0,3}\n|\r", text)
+    if "\r" in text:
+        from_windows = text.replace("\r\n", "\n")
+        text = re.sub(r"\r{0,3}\n|\r", "\n", text) if "\r" in from_windows else from_windows
+    return text, guessed
+
+
+def lines_of(text: str, most: int | None = None) -> list[str]:
+    lines = text.split("\n", most or -1)[:most]
     if len(longest := max(lines, key=len)) > MAX_LINE:
         raise InputError(f"row {lines.index(longest) + 1} has {len(longest)} characters; the limit is {MAX_LINE}.")
-    return lines, guessed
+    return lines
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

@@ -1,8 +1,6 @@
 """The same analyses for every row of a table, such as the turbines of a wind farm."""
 
-import math
-import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing, suppress
 from functools import cached_property, partial
 from pathlib import Path
@@ -11,18 +9,18 @@ from typing import Any
 import attrs
 
 import windrel
-from windrel import Analysis, Context, InputError, Template
+from windrel import Analysis, Assumption, Context, InputError, Template
 from windrel_design.farm_answer import FarmAnswer, Row
+from windrel_design.farm_cells import MARKER, Cells, column_values
+from windrel_design.farm_units import with_units
 from windrel_loads import DataTable, FromTable
-
-_MARKER = "from_column"
 
 Maker = Template | Callable[[Mapping[str, Any]], Analysis]
 
 
 def _as_makers(specs: Iterable[Any]) -> tuple[Maker, ...]:
     listed = specs if isinstance(specs, Iterable) else ()
-    makers = tuple(Template(spec, _MARKER) if isinstance(spec, Mapping) else spec for spec in listed)
+    makers = tuple(Template(spec, MARKER) if isinstance(spec, Mapping) else spec for spec in listed)
     if not makers or not all(isinstance(maker, Template) or callable(maker) for maker in makers):
         raise InputError("must be one or more tables, each with the `type` of an analysis.", "analyses")
     return makers
@@ -33,8 +31,11 @@ class Farm(FromTable, Analysis):
     """Runs `analyses` for every row of a `table`, and ranks the rows, worst first.
 
     Each analysis is a table with a `type`, in which `{ from_column = "name" }` stands for the row's value; `scale`
-    beside it multiplies a number, and `text = true` takes it as it is written. In a script it may also be a function
-    of the row, a mapping, that returns an Analysis. `id` names the column that names the rows. They are ranked by
+    beside it multiplies a number, and `text = true` takes it as it is written. Without them, a column's unit is
+    converted where the model states one. In a script an analysis may also be a function of the row, a mapping, that
+    returns an Analysis.
+
+    `id` names the column that names the rows. They are ranked by
     their least β over its target, or by the least value of the result `rank_by`, such as "npv".
     """
 
@@ -47,22 +48,25 @@ class Farm(FromTable, Analysis):
 
     def answer(self, context: Context) -> FarmAnswer:
         names, lines, cells = self._rows
-        jobs = [partial(_build, maker, row) for row in cells for maker in self.analyses]
+        jobs = [partial(_build, maker, row) for row in cells for maker, _ in self._makers]
         with closing(windrel.run_all(jobs, context, brief=True)) as outcomes:
             rows = [
                 Row.of(name, line, {label: next(outcomes) for label in self._labels}, self.rank_by)
                 for name, line in zip(names, lines, strict=True)
             ]
-        return FarmAnswer.of(rows, self.rank_by, self._table.warnings)
+        answer = FarmAnswer.of(rows, self.rank_by, self._table.warnings)
+        units = dict.fromkeys(assumption for _, assumptions in self._makers for assumption in assumptions)
+        answer = attrs.evolve(answer, assumptions=(*units, *answer.assumptions))
+        return answer.without_lines(self._table.path, self._table.left_out)
 
     def models(self) -> dict[str, Analysis]:
-        makers = zip(self._labels, self.analyses, strict=True)
-        return {f"{label}, first row": _first_built(maker, self._rows[2]) for label, maker in makers}
+        makers = zip(self._labels, self._makers, strict=True)
+        return {f"{label}, first row": _first_built(maker, self._rows[2]) for label, (maker, _) in makers}
 
     def input_files(self) -> list[Path]:
         """Those of every row that can be built."""
         files = set[Path]()
-        for maker in self.analyses:
+        for maker, _ in self._makers:
             seen = set[object]()
             for row in self._rows[2]:
                 # In a table only text can name a file, so rows that differ in numbers alone read the same ones.
@@ -76,30 +80,41 @@ class Farm(FromTable, Analysis):
     def _columns(self) -> list[str]:
         blanks = [blank for maker in self.analyses if isinstance(maker, Template) for blank in maker.blanks()]
         for blank in blanks:
-            if set(blank) - {_MARKER, "scale", "text"} or not isinstance(blank[_MARKER], str):
-                form = f'{{ {_MARKER} = "name" }}, perhaps with a `scale` or `text = true`'
+            if set(blank) - {MARKER, "scale", "text"} or not isinstance(blank[MARKER], str):
+                form = f'{{ {MARKER} = "name" }}, perhaps with a `scale` or `text = true`'
                 raise InputError(f"{dict(blank)} must be {form}.", "analyses")
-        return list(dict.fromkeys(blank[_MARKER] for blank in blanks))
+        return list(dict.fromkeys(blank[MARKER] for blank in blanks))
 
     @cached_property
     def _table(self) -> DataTable:
         return self.read(*self._columns, *([self.id] if self.id else []))
 
     @cached_property
-    def _rows(self) -> tuple[list[str], list[int], list["_Cells"]]:
+    def _rows(self) -> tuple[list[str], list[int], list[Cells]]:
         table = self._table
         wanted = [*self._columns, *([] if all(isinstance(m, Template) for m in self.analyses) else table.columns)]
         texts = {name: [table.text(row, name) for row in range(len(table))] for name in dict.fromkeys(wanted)}
-        values = {name: text if name == self.id else _column(table, name, text) for name, text in texts.items()}
+        values = {name: text if name == self.id else column_values(table, name, text) for name, text in texts.items()}
         lines = [int(line) for line in table.lines]
         names = [table.text(row, self.id) if self.id else "" for row in range(len(table))]
-        cells = [_Cells({name: (values[name][row], texts[name][row]) for name in texts}) for row in range(len(table))]
+        cells = [Cells({name: (values[name][row], texts[name][row]) for name in texts}) for row in range(len(table))]
         return [name or f"line {line}" for name, line in zip(names, lines, strict=True)], lines, cells
+
+    @cached_property
+    def _makers(self) -> list[tuple[Maker, tuple[Assumption, ...]]]:
+        """The analyses, with the units of their columns, and what is assumed about those."""
+        units = {name: self._table.unit(name) for name in self._columns}
+        rows = self._rows[2]
+        makers: list[tuple[Maker, tuple[Assumption, ...]]] = []
+        for position, maker in enumerate(self.analyses):
+            with windrel.within("analyses", position):
+                makers.append(with_units(maker, units, rows) if isinstance(maker, Template) else (maker, ()))
+        return makers
 
     @cached_property
     def _labels(self) -> list[str]:
         labels = []
-        for position, maker in enumerate(self.analyses):
+        for position, (maker, _) in enumerate(self._makers):
             with windrel.within("analyses", position):
                 first = _first_built(maker, self._rows[2])
             label = first.name or first.registered_name
@@ -107,67 +122,7 @@ class Farm(FromTable, Analysis):
         return labels
 
 
-def _column(table: DataTable, name: str, texts: list[str]) -> list[float | str | InputError]:
-    """Each cell's number, or else its error, which fails its row. In a column of mostly words, a word is text."""
-    cells: list[float | str | InputError] = []
-    for row in range(len(table)):
-        try:
-            cells.append(table.number(row, name))
-        except InputError as error:
-            cells.append(InputError(str(error)))
-    words = [isinstance(c, InputError) and bool(re.search(r"[^\W\d]", t)) for c, t in zip(cells, texts, strict=True)]
-    if sum(words) <= sum(isinstance(cell, float) for cell in cells):
-        return cells
-    return [text if word else cell for cell, text, word in zip(cells, texts, words, strict=True)]
-
-
-class _Cells(Mapping[str, Any]):
-    """One row's values by column. A whole number is an int, and reading a faulty cell raises its error."""
-
-    def __init__(self, cells: Mapping[str, tuple[float | str | InputError, str]]) -> None:
-        self._cells = cells
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._cells)
-
-    def __len__(self) -> int:
-        return len(self._cells)
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._cells
-
-    def __getitem__(self, name: str) -> Any:
-        if isinstance(value := self._cell(name)[0], InputError):
-            raise InputError(value.message)
-        return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**31 else value
-
-    def get(self, name: str, default: Any = None) -> Any:
-        return self[name] if name in self else default  # noqa: SIM401 - this is that method
-
-    def text(self, name: str) -> str:
-        """The cell as it is written."""
-        return self._cell(name)[1]
-
-    def texts_for(self, template: Template) -> tuple[str, ...]:
-        cells = [(blank.get("text"), *self._cells[blank[_MARKER]]) for blank in template.blanks()]
-        return tuple(text if asked or isinstance(value, str) else "" for asked, value, text in cells)
-
-    def fill(self, blank: Mapping[str, Any]) -> Any:
-        name, scale, as_text = blank[_MARKER], blank.get("scale", 1), blank.get("text")
-        value = (self.text(name) or self[name]) if as_text else self[name]
-        if not isinstance(scale, int | float) or not math.isfinite(scale) or (isinstance(value, str) and scale != 1):
-            raise InputError(f"{value!r} in the column '{name}' cannot be scaled by {scale!r}.")
-        if not isinstance(value, str):
-            return float(value) * scale
-        return value if as_text else {"true": True, "false": False}.get(value.lower(), value)
-
-    def _cell(self, name: str) -> tuple[float | str | InputError, str]:
-        if name not in self:
-            raise InputError(f"the table has no column '{name}'. {windrel.suggest(name, self)}")
-        return self._cells[name]
-
-
-def _build(maker: Maker, row: _Cells) -> Analysis:
+def _build(maker: Maker, row: Cells) -> Analysis:
     try:
         analysis = maker.build(Analysis, row.fill) if isinstance(maker, Template) else maker(row)
     except InputError:
@@ -181,7 +136,7 @@ def _build(maker: Maker, row: _Cells) -> Analysis:
     return analysis
 
 
-def _first_built(maker: Maker, rows: list[_Cells]) -> Analysis:
+def _first_built(maker: Maker, rows: list[Cells]) -> Analysis:
     """If no row can be built, the fault is the analysis's."""
     first = None
     for row in rows:

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -103,6 +104,17 @@ class FarmAnswer(Answer):
             conclusive=conclusive,
             warnings=(*warnings, *named),
         )
+
+    def without_lines(self, table: Path, lines: Sequence[int]) -> "FarmAnswer":
+        """The answer if these lines of the table were left out, although they may be rows like the others."""
+        if not lines:
+            return self
+        warning = (
+            f"{table}: line {_listed(list(map(str, lines)))} was left out but may be a turbine, so the farm cannot "
+            "pass. Give it a plain name among the other rows, or delete it. `where` picks rows on purpose."
+        )
+        passed = False if self.passed is False else None
+        return attrs.evolve(self, passed=passed, conclusive=False, warnings=(*self.warnings, warning))
 
     def data(self) -> dict[str, Any]:
         keys = ("id", "line", "score", "governing", "results")

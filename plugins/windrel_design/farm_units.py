@@ -1,0 +1,178 @@
+"""Which of a farm's columns are converted from the units in their names."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+import windrel
+from windrel import Analysis, Assumption, CaseAnalysis, InputError, RandomVariable, Template
+from windrel_design.farm_cells import MARKER, Cells
+
+Place = tuple[str | int, ...]
+
+_PROBE = "1 K9"  # fits no field, so the refusal names the unit that is wanted
+_WANTED = re.compile(r"K9 cannot be turned into (.+?)(?: \(an? [a-z ]+\))?\.$")
+_MIXED = "where other parameters have one"
+_NEAR = np.geomspace(1 / 30, 30, 9)  # no design is farther from failure than this, in any one input
+_AGE = 20.0
+_JUDGED = 5  # rows
+
+
+class _Column(NamedTuple):
+    """A blank whose column states a unit, for a field or an input that wants one."""
+
+    place: Place
+    name: str
+    given: str
+    wanted: str
+    factor: float
+
+
+def with_units(
+    template: Template, units: Mapping[str, str], rows: Sequence[Cells]
+) -> tuple[Template, tuple[Assumption, ...]]:
+    """The template with a `unit` in each blank that is to be converted. `units` has those that the columns state.
+
+    As with data that is fitted, columns are left as they are where the model's other values suit their units.
+    """
+    rows = [row for row in rows if row.fills(template)][:_JUDGED]
+    found: list[_Column] = []
+    for place, blank in _blanks(template.table) if rows else ():
+        given = units[blank[MARKER]]
+        if set(blank) == {MARKER} and windrel.is_unit(given) and given != "-":
+            wanted = _wanted(_scaled(template, found), place, rows[0])
+            if wanted and (factor := _factor(blank[MARKER], given, wanted)):
+                found.append(_Column(place, blank[MARKER], given, wanted, factor))
+    differing = [column for column in found if column.factor != 1]
+    left = _left(template, differing, rows) if differing else []
+    turned = [column for column in differing if column not in left]
+    owners = {column.place[:-1] for column in turned}  # a distribution's parameters have units all together
+    written = [column for column in found if column.place[:-1] in owners and column not in left]
+    changes = {column.place: {MARKER: column.name, "unit": column.given} for column in written}
+    return _changed(template, changes), (*map(_turned, turned), *map(_not_turned, left))
+
+
+def _blanks(value: Any, place: Place = ()) -> Iterator[tuple[Place, Mapping[str, Any]]]:
+    if isinstance(value, Mapping) and MARKER in value:
+        yield place, value
+    elif isinstance(value, Mapping | list):
+        for key, part in value.items() if isinstance(value, Mapping) else enumerate(value):
+            yield from _blanks(part, (*place, key))
+
+
+def _changed(template: Template, changes: Mapping[Place, Any]) -> Template:
+    def changed(value: Any, place: Place) -> Any:
+        if place in changes:
+            return changes[place]
+        if isinstance(value, Mapping):
+            return {key: changed(part, (*place, key)) for key, part in value.items()}
+        return [changed(part, (*place, i)) for i, part in enumerate(value)] if isinstance(value, list) else value
+
+    return attrs.evolve(template, table=changed(template.table, ())) if changes else template
+
+
+def _scaled(template: Template, columns: Sequence[_Column]) -> Template:
+    return _changed(template, {column.place: {MARKER: column.name, "scale": column.factor} for column in columns})
+
+
+def _wanted(template: Template, place: Place, row: Cells) -> str:
+    """The unit that the model states for this place, or "". Only its refusal of another can tell."""
+    for _ in range(2):
+        try:
+            _changed(template, {place: _PROBE}).build(Analysis, row.fill)
+        except InputError as error:
+            if match := _WANTED.search(error.message):
+                return match[1].replace("a pure number", "1")
+            if _MIXED in error.message:  # another parameter of the distribution is looked at first
+                place = (*place[:-1], error.place[-1])
+                continue
+        break
+    return ""
+
+
+def _factor(name: str, given: str, wanted: str) -> float | None:
+    try:
+        return windrel.unit_factor(given, wanted)
+    except InputError as error:
+        if given.casefold() == "min":  # as in "load (min)"
+            return None
+        raise InputError(f"the column '{name}' does not fit: {error.message} Check it, or give `scale`.") from None
+
+
+def _left(template: Template, columns: list[_Column], rows: Sequence[Cells]) -> list[_Column]:
+    """The columns that make the design absurd if they are converted, and not if they are left: the forces, or all."""
+    converted = _scaled(template, columns)
+    for left in ([column for column in columns if _has_force(column.wanted)], columns):
+        other = _scaled(template, [column for column in columns if column not in left])
+        verdicts = [_nearness(converted, other, row) for row in rows if left]
+        if any(near for _, near in verdicts) and not any(near for near, _ in verdicts):
+            return left
+    return []
+
+
+def _has_force(unit: str) -> bool:
+    for force in ("N", "Nm", "Pa", "N/m"):
+        with suppress(InputError):
+            return bool(windrel.unit_factor(unit, force))
+    return False
+
+
+def _nearness(one: Template, other: Template, row: Cells) -> list[bool]:
+    """For each, whether its median design is one that somebody could mean, in the inputs in which the two differ."""
+    designs = [_median_design(template, row) for template in (one, other)]
+    first, second = (design.medians if design else {} for design in designs)
+    differing = [name for name in first if name in second and first[name] != second[name]]
+    return [design is not None and design.is_near_failure(differing or design.random) for design in designs]
+
+
+class _Design(NamedTuple):
+    margin: Callable[[Mapping[str, Any]], Any]
+    medians: dict[str, float]
+    random: list[str]
+
+    def is_near_failure(self, names: Sequence[str]) -> bool:
+        for name in names:
+            points = {other: np.full(len(_NEAR), value) for other, value in self.medians.items()}
+            with suppress(windrel.WindrelError, ArithmeticError, LookupError, TypeError, ValueError):
+                with np.errstate(all="ignore"):
+                    safe = self.margin(points | {name: points[name] * _NEAR}) > 0
+                if safe.any() and not safe.all():
+                    return True
+        return False
+
+
+def _median_design(template: Template, row: Cells) -> _Design | None:
+    try:
+        analysis = template.build(Analysis, row.fill)
+    except InputError:
+        return None
+    if not isinstance(analysis, CaseAnalysis) or not (problem := analysis.subject.problem).limit_state.vectorized:
+        return None
+    random = problem.joint.names
+    medians = problem.joint.from_normal(np.zeros((1, len(random))))
+    constants = {name: value for name, value in problem.variables.items() if not isinstance(value, RandomVariable)}
+    values = {"t": _AGE} | constants | {name: float(np.ravel(medians[name])[0]) for name in random}
+    return _Design(problem.limit_state.margin, values, list(random))
+
+
+def _turned(column: _Column) -> Assumption:
+    return Assumption(
+        name=f"unit of {column.name}",
+        text=f"The column '{column.name}' is turned from {column.given} into {column.wanted}.",
+        source="the unit that the table states",
+        effect="Each value without a unit must be in the model's own. An explicit `scale` turns this off.",
+    )
+
+
+def _not_turned(column: _Column) -> Assumption:
+    return Assumption(
+        name=f"unit of {column.name}",
+        text=f"The column '{column.name}' is not turned into {column.wanted}, since the model's other values suit "
+        f"{column.given}.",
+        source="the unit that the table states",
+        effect="β holds only if they all do, the defaults too.",
+    )

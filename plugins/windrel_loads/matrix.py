@@ -12,7 +12,7 @@ from windrel import Array, InputError
 from windrel_loads.tables import FromTable, text, workbook
 from windrel_loads.tables.cells import Row, Stored, is_number, read_number
 from windrel_loads.tables.decimals import doubtful_mark, shown_marks
-from windrel_loads.tables.limits import check_bytes
+from windrel_loads.tables.files import _GZIP, _bytes, _unpacked
 
 _TOTAL = re.compile(r"(?:grand )?totals?|sum|summe|gesamt|all|Σ", re.IGNORECASE)
 _BLANK = ("", "-", "–")
@@ -34,15 +34,16 @@ class Matrix(NamedTuple):
 def read_matrix(source: FromTable) -> Matrix:
     """The matrix in a text file or a workbook. An empty cell is 0, and totals are left out."""
     if not isinstance(path := source.table, Path):
-        raise InputError("must be the path of a CSV file or a workbook that holds the matrix.", "table")
+        raise InputError("must be a CSV file or a workbook. Give a matrix that is in memory as lists.", "table")
     if source.where or source.sentinels:
         raise InputError("a matrix is read whole, so it takes no `where` or `sentinels`.")
+    data = _bytes(path)
     try:
-        name, rows, start = _find(path, source)
+        name, rows, start = _find(data, path, source)
     except InputError as error:
         raise InputError(f"{path}: {error.message}") from None
     head, *body = rows[start:]
-    width = max(place for place, cell in enumerate(head.cells) if is_number(cell)) + 1
+    width = max(place for place, cell in enumerate(head.cells) if cell and not _TOTAL.fullmatch(cell)) + 1
     left = [row for row in body if _is_remark(row)]
     body = [row for row in body if row not in left]
     for row in body:
@@ -56,6 +57,10 @@ def read_matrix(source: FromTable) -> Matrix:
     for labels, place in ((numbers[0, 1:], f"row {head.line}"), (numbers[1:, 0], "the first column")):
         if not (np.all(np.diff(labels) > 0) or np.all(np.diff(labels) < 0)):
             raise InputError(f"{name}: {place} must hold the labels of the matrix, in rising or falling order.")
+    warnings = [f"{name}: left out row {row.line} ('{row.filled[0][:40]}')." for row in left if not _is_total(row)]
+    blank = [row.line for row in grid[1:] if "" in row.cells]
+    if blank and any("0" in row.cells[1:] for row in grid[1:]):
+        warnings.append(f"{name}, row {blank[0]}: an empty cell is taken as 0, though others say 0. Fill it in.")
     return Matrix(
         source=name,
         titles=tuple(" ".join(row.filled) for row in rows[:start]),
@@ -64,9 +69,7 @@ def read_matrix(source: FromTable) -> Matrix:
         across=numbers[0, 1:],
         values=numbers[1:, 1:],
         lines=tuple(row.line for row in body),
-        warnings=tuple(
-            f"{name}: left out row {row.line} ('{row.filled[0][:40]}')." for row in left if not _is_total(row)
-        ),
+        warnings=tuple(warnings),
     )
 
 
@@ -78,13 +81,10 @@ def _is_remark(row: Row) -> bool:
     return _is_total(row) or (bool(row.cells[0]) and not any(map(is_number, row.cells)))
 
 
-def _find(path: Path, source: FromTable) -> tuple[str, list[Row], int]:
+def _find(data: bytes, path: Path, source: FromTable) -> tuple[str, list[Row], int]:
     """The name for messages, the rows, and the position of the labels among them."""
-    try:
-        check_bytes(path.stat().st_size, "the file")
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"it cannot be read: {error.strerror}.") from None
+    if data.startswith(_GZIP):
+        data = _unpacked(data)
     if data.startswith(workbook.SIGNATURES):
         sheets = workbook.sheets(data, source.sheet)
         found = [(f"{path}, sheet '{name}'", *one) for name, rows in sheets.items() if (one := _labelled(rows))]
@@ -93,7 +93,7 @@ def _find(path: Path, source: FromTable) -> tuple[str, list[Row], int]:
     elif source.sheet is not None:
         raise InputError("this is a text file, which has no sheets. Leave out `sheet`.")
     else:
-        lines = text.lines_of(data, source.encoding)[0]
+        lines = text.lines_of(text.decoded(data, source.encoding)[0])
         found = [(str(path), *one) for rows in _splittings(lines) if (one := _labelled(rows))]
     if not found:
         raise InputError(
@@ -127,7 +127,7 @@ def _labelled(rows: list[Row]) -> tuple[list[Row], int] | None:
         elif (words := len(cells) - len(below.cells) + 1) > 1 and not any(map(is_number, cells[:words])):
             cells = [" ".join(cells[:words]), *cells[words:]]  # spaces part the corner's words, as they part cells
         labels = [cell for cell in cells[1:] if cell and not _TOTAL.fullmatch(cell)]
-        if not labels or not all(map(is_number, labels)) or (is_number(cells[0]) and cells[0].strip("0.e+")):
+        if 2 * sum(map(is_number, labels)) <= len(labels) or (is_number(cells[0]) and cells[0].strip("0.e+")):
             return None
         return [*rows[:start], Row(row.line, cells), *rows[start + 1 :]], start
     return None

@@ -1,5 +1,7 @@
 """Markov matrices, cumulative spectra, equivalent loads and sums. All data is synthetic."""
 
+import gzip
+
 import attrs
 import numpy as np
 import pytest
@@ -78,6 +80,15 @@ def test_a_matrix_in_the_forms_in_which_it_is_saved(tmp_path, text):
     verify_stress_ranges(stress)
 
 
+def test_an_empty_cell_among_written_zeros_may_be_lost(tmp_path):
+    assert "row 3: an empty cell" in matrix(tmp_path, f"range/mean,-20,0,20\n{BODY}".replace("6e5", "")).warnings[0]
+
+
+def test_a_packed_matrix(tmp_path):
+    (file := tmp_path / "matrix.csv.gz").write_bytes(gzip.compress(f"range/mean,-20,0,20\n{BODY}".encode()))
+    assert cells(MarkovMatrix(table=file, **YEAR)) == CELLS
+
+
 def test_a_matrix_from_lists_either_way_round():
     assert cells(MarkovMatrix(stress=SIZES, mean=MEANS, cycles=COUNTS, **YEAR)) == CELLS
     assert cells(MarkovMatrix(stress=SIZES, mean=MEANS, cycles=COUNTS.T, rows="mean", **YEAR)) == CELLS
@@ -106,6 +117,7 @@ def test_only_the_corner_or_a_field_can_turn_a_matrix_without_signs(tmp_path):
         (f"range/mean,-20,0,20\n{BODY}".replace("6e5", "600,000"), "row 3: 4 cells"),
         (f"range/mean,-20,0,20\n{BODY}".replace("6e5", "-999"), "row 3: a count"),
         (f"range/mean,-20,0,20\n{BODY}{BODY}", "rising or falling"),
+        (f"range/mean,-20,0,n/a\n{BODY}", "row 1, column 4"),
         ("range;10;20\n5;1.234;1\n", "two numbers"),
         ("range,mean,cycles\n10,0,5\n", "histogram"),
         (BODY, "no row of numbers"),

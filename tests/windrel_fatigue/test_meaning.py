@@ -88,7 +88,7 @@ def test_a_header_that_contradicts_the_study_is_refused(tmp_path, fields, messag
         *({"stress": title} for title in ("S [N/mm²]", "S [Nmm-2]", "Stress (S)", "range (y)", "double amplitude")),
         {"stress": "range [°C]", "unit": "K"},
         {"stress": "range [kNm]", "scale": 1},
-        {"cycles": "cycles (20 years)", "years": 20},
+        *({"cycles": title, "years": 20} for title in ("cycles (20 years)", "cycles in 20 years", "cycles_20y")),
         {"cycles": "n [1/h]", "years": "1 h"},
     ],
 )

@@ -25,22 +25,19 @@ Levels = tuple[float | str, ...] | str
 _UNITS = {"moment": "Nm", "torque": "Nm", "load": "N"}
 
 
-def _as_levels(values: Any, field: "attrs.Attribute[Any]") -> Levels:
-    if isinstance(values, str):
-        return values
-    levels = tuple(np.ravel(values).tolist())
+def _as_levels(values: Any) -> Levels:
+    return values if isinstance(values, str) else tuple(np.ravel(values).tolist())
+
+
+def _check_levels(_: object, field: "attrs.Attribute[Any]", levels: Levels) -> None:
     for level in levels:
         if not isinstance(level, str):
-            number(at_least=0)(None, field, level)
-    return levels
+            number(at_least=0)(_, field, level)
 
 
-_LEVELS: Any = attrs.Converter(_as_levels, takes_field=True)
-
-
-@attrs.frozen(kw_only=True, slots=False)
+@attrs.frozen(kw_only=True)
 class _Rotating(FromTable, ComponentFatigue):
-    revolutions: Levels = attrs.field(converter=_LEVELS)
+    revolutions: Levels = attrs.field(converter=_as_levels, validator=_check_levels)
 
     @property
     def assumptions(self) -> tuple[Assumption, ...]:
@@ -85,8 +82,8 @@ class ShaftFatigue(_Rotating):
     """
 
     curve: SnCurve = attrs.field(converter=as_declared)
-    moment: Levels = attrs.field(converter=_LEVELS)
-    torque: Levels = attrs.field(default=(), converter=_LEVELS)
+    moment: Levels = attrs.field(converter=_as_levels, validator=_check_levels)
+    torque: Levels = attrs.field(default=(), converter=_as_levels, validator=_check_levels)
     mean_stress: Goodman | None = attrs.field(default=None, converter=as_declared)
 
     own_inputs = (Input("d", "m", "dimension"), Input("bore", "m", "dimension"), Input("K_f", "1", "other"))
@@ -113,7 +110,7 @@ class ShaftFatigue(_Rotating):
 @attrs.frozen(kw_only=True)
 class _Gear(_Rotating):
     curve: SnCurve = attrs.field(converter=as_declared)
-    torque: Levels = attrs.field(converter=_LEVELS)
+    torque: Levels = attrs.field(converter=_as_levels, validator=_check_levels)
     meshes: float = attrs.field(default=1.0, validator=number(above=0))
 
     parameter = "b"
@@ -203,7 +200,7 @@ class BearingLife(_Rotating):
     oscillating bearings, white etching cracks or skidding.
     """
 
-    load: Levels = attrs.field(converter=_LEVELS)
+    load: Levels = attrs.field(converter=_as_levels, validator=_check_levels)
     elements: Literal["ball", "roller"]
 
     own_inputs = (Input("C", "N", "strength"), Input("a_iso", "1", "other"))

@@ -1,5 +1,6 @@
 """Fields that hold a list of numbers, or name a column of a table."""
 
+import re
 from contextlib import suppress
 from typing import Any
 
@@ -79,7 +80,9 @@ class CycleColumns:
         name = self._given[field]
         if self._table is None or not isinstance(name, str):
             return None
-        return Title(f"the column '{name}' of {self._table.path}", name, self._table.unit(name))
+        unit = self._table.unit(name)
+        is_value = re.search(rf"\d[ _]?{re.escape(unit)}$", name)  # as in "cycles at 12 m/s"
+        return Title(f"the column '{name}' of {self._table.path}", name, "" if is_value else unit)
 
     def _numbers(self, field: str, unit: str, *, signed: bool = False) -> Array:
         column = self._given[field]

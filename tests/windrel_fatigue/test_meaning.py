@@ -99,6 +99,12 @@ def test_a_sound_header_changes_nothing(tmp_path, fields):
     assert not stress.warnings
 
 
+def test_a_dash_in_a_row_of_units_leaves_the_unit_in_the_name(tmp_path):
+    (file := tmp_path / "cycles.csv").write_text("range,n [10^6]\nMPa,-\n10,8\n20,2\n")
+    for name in ("n", "n [10^6]"):
+        assert list(Histogram(table=file, stress="range", cycles=name, years=1, **MPA).spectrum.cycles) == [8e6, 2e6]
+
+
 def test_moments_need_a_scale_or_a_section(tmp_path):
     assert "no stress" in histogram(tmp_path, "range [kNm]").warnings[0]
     assert list(histogram(tmp_path, "range [kNm]", scale=0.5).spectrum.ranges) == [5, 10]

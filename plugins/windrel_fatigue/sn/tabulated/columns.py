@@ -81,6 +81,11 @@ class CycleColumns:
         if self._table is None or not isinstance(name, str):
             return None
         unit = self._table.unit(name)
+        if unit == "-":  # a dash in a row of units does not undo the unit in a name
+            stem = re.escape(re.split(r" ?[\[(]", name)[0])
+            pattern = re.compile(rf"{stem} ?[\[(](.+)[\])]", re.I)
+            titles = [name] if name in self._table.columns else self._table.columns
+            unit = next((found[1] for title in titles if (found := pattern.fullmatch(title))), unit)
         is_value = re.search(rf"\d[ _]?{re.escape(unit)}$", name)  # as in "cycles at 12 m/s"
         return Title(f"the column '{name}' of {self._table.path}", name, "" if is_value else unit)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from windrel_loads.tables import footer
 from windrel_loads.tables.cells import COMMENT, STATISTIC, Row, has_values, is_error, is_number, listed
 from windrel_loads.tables.grid import Grid, Rows
-from windrel_loads.tables.header import Header, is_comment, is_ruler
+from windrel_loads.tables.header import CAMPBELL, Header, is_comment, is_ruler
 
 _TOTAL = r"(?:grand |sub-? ?)?totals?|sum|summe|gesamt|i alt|totaal|totale"
 _ONLY_SUMMARY = (
@@ -32,7 +32,9 @@ def data_rows(grid: Grid, header: Header, above: Sequence[Row]) -> Body:
     lines = grid.lines
     left: dict[str, list[Row]] = {}
     if not _is_all_data(grid, head):
-        grid, left = _sorted_out([row for row in grid if row.filled], head)
+        rows = [row for row in grid if row.filled]
+        lines = [row.line for row in rows]
+        grid, left = _sorted_out(rows, head)
     warnings = []
 
     def leave_out(kind: str, rows: list[Row]) -> Grid:
@@ -60,8 +62,7 @@ def data_rows(grid: Grid, header: Header, above: Sequence[Row]) -> Body:
             "the rows above. Delete any result or remark below the data."
         )
     if header.width == 1 and len(grid):
-        filled = sorted({*grid.lines, *(row.line for rows in left.values() for row in rows)}) if not head else lines
-        gaps = [b - 1 for a, b in pairwise([head[-1].line if head else 0, *filled]) if b > a + 1]
+        gaps = [b - 1 for a, b in pairwise([head[-1].line if head else 0, *lines]) if b > a + 1]
         if 0 < len(gaps) < len(lines) - 1:  # a gap after every row is only double spacing
             warnings.append(f"left out {listed(gaps)} as blank. In a single column, that may be a missing value.")
     for kind, found in left.items():
@@ -117,7 +118,7 @@ def _sorted_out(body: Sequence[Row], head: Sequence[Row]) -> tuple[Grid, dict[st
 
 def _is_record(row: Row, header: Header) -> bool:
     """Whether a row above the names could be data, unlike a setting such as "Height, 80"."""
-    if len(row.filled) == 2 and not has_values(row.filled[:1]):
+    if row.cells[0] == CAMPBELL or (len(row.filled) == 2 and not has_values(row.filled[:1])):
         return False
     return len(row.filled) >= header.width and any(map(is_number, row.filled))
 

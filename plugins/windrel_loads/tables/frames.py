@@ -1,7 +1,6 @@
 """Tables whose columns are arrays: a pandas DataFrame, a mapping, or a Parquet file."""
 
 import hashlib
-import importlib
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -64,8 +63,8 @@ def as_frame(given: Any) -> Frame | None:
 
 def read_parquet(data: bytes) -> Frame:
     try:
-        pyarrow = importlib.import_module("pyarrow")
-        parquet = importlib.import_module("pyarrow.parquet")
+        import pyarrow
+        from pyarrow import parquet
     except ImportError:
         raise InputError('reading Parquet needs pyarrow. Install it with `pip install ".[tables]"`.') from None
     try:

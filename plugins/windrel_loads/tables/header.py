@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from windrel import InputError
@@ -22,6 +23,9 @@ from windrel_loads.tables.text import GAPS, NOTHING, SPACES, split
 
 SEARCHED = 300
 """The names must be among this many rows that are not blank, from where the search starts."""
+
+CAMPBELL = "TOA5"
+"""Starts the line about the logger in Campbell Scientific's files."""
 
 _DELIMITERS = ("\t", ";", "|", ",", SPACES, GAPS)
 
@@ -93,14 +97,12 @@ def _at(rows: Sequence[Row], position: int, delimiter: str | None) -> Header:
     groups = groups_over(rows[position], rows[position + 1], rows[position + 2 : position + 14])
     if groups is None:
         return header
-    lower = _in_one_row(rows, position + 1, delimiter)
-    absent = [""] * (len(groups) - len(lower.names))
-    parts = lower.names + absent
-    names = [
-        f"{split_unit(group)[0]} {part}".strip() if part else group for group, part in zip(groups, parts, strict=False)
-    ]
-    units = [unit or unit_of(group) for group, unit in zip(groups, lower.units + absent, strict=False)]
-    return Header(position, lower.start, names, units, (parts, groups))
+    lower = rows[position + 1]
+    parts = [" ".join(part.split()) for part, _ in zip_longest(lower.cells, groups, fillvalue="")]
+    names = [f"{split_unit(a)[0]} {b}".strip() if b else a for a, b in zip(groups, parts, strict=True)]
+    joined = _in_one_row([Row(lower.line, names), *rows[position + 2 : position + 14]], 0, delimiter)
+    units = [unit or unit_of(group) for group, unit in zip(groups, joined.units, strict=False)]
+    return Header(position, position + 1 + joined.start, joined.names, units, (parts, groups))
 
 
 def _in_one_row(rows: Sequence[Row], position: int, delimiter: str | None) -> Header:
@@ -147,7 +149,7 @@ def _by_shape(rows: Sequence[Row], delimiter: str | None) -> Header | None:
 
 def find_header(rows: Sequence[Row], columns: Sequence[str], delimiter: str | None, skipped: int = 0) -> Header | None:
     """The row that has all of `columns`, or else the one that looks like names, below the `skipped` rows."""
-    if rows and rows[0].cells[0] == "TOA5":  # Campbell's line about the logger
+    if rows and rows[0].cells[0] == CAMPBELL:
         skipped = max(skipped, 1)
     header = _best(rows[skipped : skipped + SEARCHED], columns, delimiter)
     return header and header._replace(position=header.position + skipped, start=header.start + skipped)

@@ -128,7 +128,8 @@ def test_a_fill_value_is_named_until_it_is_declared(read, code):
 
 def test_a_guessed_encoding_is_named_once_for_single_cells(read):
     table = read("id,v\nСевер,1\nЮг,2\n".encode("cp1251"))
-    assert [table.text(row, "v") for row in (0, 1)] == ["1", "2"] and not table.warnings
+    assert [table.text(row, "v") for row in (0, 1)] == ["1", "2"]
+    assert not table.warnings
     assert [len(table.text(row, "id")) for row in (0, 1)] == [5, 2]
     assert ["`encoding`" in warning for warning in table.warnings] == [True]
 
@@ -229,9 +230,11 @@ def test_the_fast_way_gives_what_the_careful_one_does(tmp_path):
         file.write_bytes("\r\n".join(map(delimiter.join, [["a", "b", "c"], *rows])).encode())
         with mock.patch.object(files, "plain_grid", watched):
             fast = everything(file)
-        with mock.patch.object(files, "plain_grid", return_value=None):
-            with mock.patch.object(body, "_is_all_data", return_value=False):
-                assert everything(file) == fast
+        with (
+            mock.patch.object(files, "plain_grid", return_value=None),
+            mock.patch.object(body, "_is_all_data", return_value=False),
+        ):
+            assert everything(file) == fast
 
     check()
     assert 0.2 < np.mean([grid is not None for grid in taken]) < 0.95

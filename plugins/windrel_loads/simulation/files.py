@@ -11,6 +11,7 @@ import numpy as np
 
 import windrel
 from windrel import InputError
+from windrel_loads.simulation.measured import TABLE_SUFFIXES, read_measured
 from windrel_loads.simulation.series import TimeSeries
 
 
@@ -50,21 +51,23 @@ def contents(path: Path) -> bytes:
 
 
 def read_series(path: Path | str) -> TimeSeries:
-    """The time series in a file of any installed format."""
+    """The time series in a file of any installed format, or in a table that none of them claims."""
     path, formats = Path(path), SeriesFormat.installed()
     try:
         if not path.is_file():
             raise InputError("is not a file." if path.exists() else "there is no such file.")
         able = [name for name, format in formats.items() if format.reads(path)]
+        if not able and path.suffix.lower() in TABLE_SUFFIXES:
+            return read_measured(path)
         if not able:
             known = "; ".join(f"{name}: {', '.join(format.suffixes)}" for name, format in formats.items())
-            raise InputError(f"no installed format reads this file ({known}).")
+            raise InputError(f"no installed format reads this file ({known}; tables: {', '.join(TABLE_SUFFIXES)}).")
         if len(able) > 1:
             raise InputError(f"the formats {' and '.join(able)} all claim this file. Uninstall one of their plugins.")
         with np.errstate(all="ignore"):  # the series itself reports values that are not finite
             return SeriesFormat.build(able[0]).read(path)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(str(error) if str(error).startswith(str(path)) else f"{path}: {error}") from None
     except OSError as error:
         other = f"{Path(error.filename).name} " if error.filename and Path(error.filename) != path else ""
         raise InputError(f"{path}: {other}cannot be read: {error.strerror or error}.") from None

@@ -1,6 +1,8 @@
 """Output of OpenFAST, FAST 6 to 8, FAST.Farm and their modules."""
 
+import gzip
 import re
+import zlib
 from pathlib import Path
 from typing import Any
 
@@ -9,32 +11,55 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windrel import InputError
+from windrel_loads.simulation.clock import seconds_in
 from windrel_loads.simulation.files import SeriesFormat
 from windrel_loads.simulation.series import TimeSeries
 from windrel_loads.simulation.text import axis_notes, label, lines_of, number, numbers
 
 _WITH_TIME, _WITHOUT_TIME, _UNPACKED, _LONG_NAMES = _FILE_IDS = (1, 2, 3, 4)
-_SECONDS = ("", "s", "sec", "secs", "second", "seconds")
+_MOST_UNZIPPED = 2**31  # bytes
 
 
 @attrs.frozen(kw_only=True)
 class OpenFast(SeriesFormat):
-    """OpenFAST and FAST output: text, and binary with file ID 1 to 4."""
+    """OpenFAST and FAST output: text, and binary with file ID 1 to 4. Either may be in gzip."""
 
     suffixes = (".out", ".outb")
 
+    @classmethod
+    def reads(cls, path: Path) -> bool:
+        return super().reads(_without_gz(path))
+
     def read(self, path: Path) -> TimeSeries:
-        data = path.read_bytes()
+        data = path.read_bytes() if path == _without_gz(path) else _unzipped(path)
         if not data:
             raise InputError("is empty.")
-        binary = path.suffix.lower() == ".outb" or int.from_bytes(data[:2], "little") in _FILE_IDS
+        binary = _without_gz(path).suffix.lower() == ".outb" or int.from_bytes(data[:2], "little") in _FILE_IDS
         return _binary(data) if binary else _text(lines_of(data))
+
+
+def _without_gz(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
+
+
+def _unzipped(path: Path) -> bytes:
+    data = bytearray()
+    try:
+        with gzip.open(path) as stream:
+            while piece := stream.read(2**20):
+                data += piece
+                if len(data) > _MOST_UNZIPPED:
+                    raise InputError("holds more than 2 GB. Unpack it first.")
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"is truncated, damaged or not gzip: {error}.") from None
+    return bytes(data)
 
 
 def _series(time: Any, values: Any, names: list[str], units: list[str], notes: list[str]) -> TimeSeries:
     units = [unit[1:-1].strip() if unit[:1] + unit[-1:] in ("()", "[]") else unit for unit in units]
-    notes += axis_notes(names[0], units[0].lower() in _SECONDS)
-    return TimeSeries(time=time, values=values, names=names[1:], units=units[1:], notes=notes)
+    seconds = seconds_in(units[0])
+    notes += axis_notes(names[0], seconds is not None)
+    return TimeSeries(time=time * (seconds or 1), values=values, names=names[1:], units=units[1:], notes=notes)
 
 
 @attrs.define
@@ -91,7 +116,7 @@ def _text(lines: list[str]) -> TimeSeries:
     filled = [i for i, line in enumerate(lines) if line.strip()]
     for k in range(1, len(filled)):
         above = lines[filled[k - 1]].lstrip(' \t"').lower()
-        has_units = k > 1 and above.startswith(("(", "["))
+        has_units = k > 1 and _are_units(above, lines[filled[k - 2]])
         if (has_units or above.startswith("time")) and _starts_with_number(lines[filled[k]]):
             break
     else:
@@ -102,6 +127,8 @@ def _text(lines: list[str]) -> TimeSeries:
     units = _fields(lines[filled[k - 1]], len(names)) if has_units else [""] * len(names)
     if len(units) != len(names):
         notes.append(f"There are {len(units)} units for {len(names)} names, so the units were left out.")
+        if "invalid" in above:
+            notes.append("Some of them say INVALID: OpenFAST did not compute those channels, and wrote zeros.")
         units = [""] * len(names)
     while lines[filled[-1]].lstrip()[0].isalpha() and not _starts_with_number(lines[filled[-1]]):
         end = filled.pop()
@@ -110,6 +137,14 @@ def _text(lines: list[str]) -> TimeSeries:
     rows = lines[start:end] + [""] * (end < len(lines))
     table = numbers(rows, len(names), start + 1).reshape(-1, len(names))
     return _series(table[:, 0], table[:, 1:], names, units, notes)
+
+
+def _are_units(line: str, names: str) -> bool:
+    """Units are in brackets, but SubDyn and some other modules write that of time without them."""
+    if line.startswith(("(", "[")):
+        return True
+    first = re.match(r"[a-z]+", line)
+    return bool(first and names.lstrip(' \t"').lower().startswith("time") and seconds_in(first[0]))
 
 
 def _starts_with_number(line: str) -> bool:

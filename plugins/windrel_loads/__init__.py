@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import windrel
 from windrel_loads.climate import MeasuredTurbulence, MeasuredWindSpeed, WindClimate
+from windrel_loads.design_loads import Envelope, LifetimeLoads, lifetime_loads, load_envelope
 from windrel_loads.extrapolation import Extrapolated, members, wind_climate
 from windrel_loads.gaps import WindGap, wind_gaps
 from windrel_loads.runs import ExaminedRuns, FromRuns, RunFiles, Runs, RunSignals, as_paths
@@ -18,6 +19,7 @@ from windrel_loads.statistics.characteristic import CharacteristicAnswer
 from windrel_loads.tables import DataTable, FromTable, read_table, stuck_rows
 
 __all__ = [
+    "Envelope", "LifetimeLoads", "lifetime_loads", "load_envelope",
     "Characteristic", "CharacteristicAnswer", "DataTable", "Extrapolated", "Fitted", "FromRuns", "FromTable",
     "MeasuredTurbulence", "MeasuredWindSpeed", "ModelUncertainty", "Runs", "SeriesFormat", "TimeSeries", "WindClimate",
     "WindGap", "as_paths", "characteristic_value", "count_cycles", "equivalent_load", "find_files", "members",

@@ -3,6 +3,7 @@ import json
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 
@@ -113,3 +114,47 @@ def test_workers_change_nothing(run_cli):
     alone, shared = (run_cli("loads", "*.out", "--json", "--workers", workers) for workers in (1, 2))
     assert alone == shared
     assert len(json.loads(alone.stdout)["files"]) == 8
+
+
+def channels_of(run_cli, name, *options):
+    return json.loads(run_cli("loads", name, "--json", *options).stdout)["files"][0]["channels"]
+
+
+@pytest.mark.parametrize(("unit", "turn"), [("deg", 360), ("°", 360), ("rad", 2 * np.pi)])
+@pytest.mark.parametrize("lowest", [0, -0.5])
+def test_turning_a_direction_turns_its_mean_and_keeps_its_scatter(run_cli, unit, turn, lowest):
+    offsets = np.random.default_rng(1).normal(0, 0.03, 50)
+    offsets = np.concatenate([offsets, -offsets])  # in turns, and symmetric, so that every kind of mean is the centre
+    centres = lowest + np.array([0.01, 0.3, 0.55, 0.98])
+    angles = turn * ((centres + offsets[:, None] - lowest) % 1 + lowest)
+    head = "Time," + ",".join(f"d{i} [{unit}]" for i in range(4))
+    np.savetxt("vane.csv", np.c_[np.arange(100), angles], delimiter=",", header=head, comments="", encoding="utf-8")
+    found = channels_of(run_cli, "vane.csv")
+    assert [channel["mean"] for channel in found] == pytest.approx(turn * centres)
+    assert [channel["std"] for channel in found] == pytest.approx([turn * offsets.std()] * 4)
+    assert [channel.get("circular") for channel in found] == [True, None, None, True]
+
+
+def test_a_pitch_angle_and_a_load_that_jumps_keep_their_means(run_cli):
+    Path("a.csv").write_text("Time,pitch [deg],Mx [kNm]\n0,0,350\n1,0,10\n2,0,350\n3,90,10\n")
+    assert [channel["mean"] for channel in channels_of(run_cli, "a.csv")] == [22.5, 180]
+
+
+def test_an_invalid_channel_gives_no_number(run_cli):
+    write("a.out", 0, unit="INVALID")
+    status, stdout, stderr = run_cli("loads", "a.out", "--json")
+    wind, moment = json.loads(stdout)["files"][0]["channels"]
+    assert (status, wind["max"], moment["max"], moment["del"]["4"]) == (0, 3, None, None)
+    assert "INVALID, and so without figures: Mx" in stderr
+    for name in ("Mx", "2 * Mx"):
+        status, _, stderr = run_cli("loads", "a.out", "--channel", name)
+        assert (status, "'Mx' is marked INVALID" in stderr) == (2, True)
+    assert run_cli("loads", "a.out", "--channel", "Wind", "--skip", 1).stderr == ""
+
+
+def test_a_channel_may_be_an_expression(run_cli):
+    write("a.out", 3)
+    (channel,) = channels_of(run_cli, "a.out", "--skip", 1, "--channel", "abs(Mx - 7)")
+    assert (channel["name"], channel["unit"], channel["min"], channel["max"]) == ("abs(Mx - 7)", "kN-m", 1, 5)
+    status, _, stderr = run_cli("loads", "a.out", "--channel", "sqrt(Mx - 7)")
+    assert (status, "NaN or infinite, first at 10.25 s" in stderr) == (3, True)

@@ -53,7 +53,7 @@ def equivalent_load(signal: ArrayLike, m: float, equivalent_cycles: float) -> fl
 
 def equivalent_range(ranges: Array, counts: Array, m: float, equivalent_cycles: float) -> float:
     """The equivalent load of counted cycles. They are scaled by the largest, so that no power overflows."""
-    if not ranges.size:
+    if not ranges.any():
         return 0.0
     largest = ranges.max()
     return float(largest * ((counts * (ranges / largest) ** m).sum() / equivalent_cycles) ** (1 / m))

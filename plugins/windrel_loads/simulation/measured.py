@@ -45,6 +45,8 @@ def read_measured(path: Path) -> TimeSeries:
         raise InputError(f"has no column of numbers beside '{clock[0]}'.")
     values = np.column_stack(list(channels.values()))
     empty = np.isnan(values).all(axis=1)
+    if empty.all():
+        raise InputError(f"has no values beside '{clock[0]}'.")
     if empty.any():
         notes.append(
             f"{empty.sum()} rows hold no value and were left out, the first row {table.lines[empty.argmax()]}."
@@ -73,7 +75,8 @@ def _channel(table: DataTable, title: str, notes: list[str]) -> Array | None:
     try:
         values = table.numbers(title, missing=True)
     except InputError:
-        cells = [cell for cell in table.texts(title) if cell.casefold() not in MISSING]
+        written = (table.text(row, title) for row in range(len(table)))  # `texts` would warn of their spelling
+        cells = [cell for cell in written if cell.casefold() not in MISSING]
         count = sum(map(is_number, cells))
         if 2 * count > len(cells):
             raise

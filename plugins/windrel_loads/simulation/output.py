@@ -4,7 +4,7 @@ import csv
 import json
 import logging
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 import windrel
@@ -18,16 +18,22 @@ def print_tables(summaries: Iterable[Summary]) -> None:
             windrel.Table(
                 title=f"{summary['file']}: {summary['samples']} samples, {summary['duration']:g} s",
                 columns=["channel", "unit", *figures(channels[0])],
-                rows=[[channel["name"], channel["unit"], *figures(channel).values()] for channel in channels],
+                rows=[[channel["name"], _unit(channel), *figures(channel).values()] for channel in channels],
             )
         )
 
 
-def print_json(summaries: Iterable[Summary], errors: list[Summary]) -> None:
+def _unit(channel: Summary) -> str:
+    return f"{channel['unit']}, circular" if channel.get("circular") else str(channel["unit"])
+
+
+def print_json(summaries: Iterable[Summary], errors: list[Summary], of_set: Mapping[str, Summary]) -> None:
+    """`of_set` has what was found for all the files together, by its key."""
     print('{"format": 1, "files": [', end="")
     for i, summary in enumerate(summaries):
         print("," if i else "", json.dumps(summary, allow_nan=False), sep="\n", end="")
-    print(f'\n], "errors": {json.dumps(errors)}}}')
+    more = "".join(f',\n"{key}": {json.dumps(value, allow_nan=False)}' for key, value in of_set.items())
+    print(f'\n], "errors": {json.dumps(errors)}{more}}}')
 
 
 def write_csv(file: Path, summaries: Callable[[], Iterable[Summary]]) -> None:

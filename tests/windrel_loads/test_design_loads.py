@@ -78,7 +78,7 @@ def test_the_command_gives_both_beside_the_files(run_cli, runs):
     def weibull(low, high):
         return math.exp(-((low / 9) ** 2.3)) - math.exp(-((high / 9) ** 2.3))
 
-    options = ["*.out", "--channel", "Mx", "--del", 5, "--envelope", "--years", 20, "--wind", "Wind", "--weibull", 9, 2.3]
+    options = "*.out --channel Mx --del 5 --envelope --years 20 --wind Wind --weibull 9 2.3".split()  # noqa: SIM905
     status, stdout, stderr = run_cli("loads", *options, "--cycles", 1e7, "--json")
     found = json.loads(stdout)
     assert (status, stderr, len(found["files"]), found["errors"]) == (0, "", 11, [])
@@ -88,7 +88,9 @@ def test_the_command_gives_both_beside_the_files(run_cli, runs):
         (-120, "24.out", 0.5),
     ]
     at_1_hz = closed_form(5, weibull) * (1e7 / SECONDS) ** 0.2
-    assert all(text in run_cli("loads", *options).stdout for text in (f"{at_1_hz:.4g}", "24.out", "not counted"))
+    assert all(
+        text in run_cli("loads", *options).stdout for text in (f"{at_1_hz:.4g}", "24.out", "Cycles between runs")
+    )
 
 
 @pytest.mark.parametrize(
@@ -114,7 +116,9 @@ def test_the_envelope_is_that_of_all_samples_together(seed):
     found = load_envelope("*.out", ["Mx", "My", "hypot(Mx, My)"], skip="1 min")
     kept = np.dstack([loads, np.hypot(loads[..., 0], loads[..., 1])])[:, 120:]
     assert len(found.extremes) == 6
-    for extreme, (column, pick) in zip(found.extremes, [(c, p) for c in range(3) for p in (np.argmax, np.argmin)], strict=True):
+    for extreme, (column, pick) in zip(
+        found.extremes, [(c, p) for c in range(3) for p in (np.argmax, np.argmin)], strict=True
+    ):
         run, sample = divmod(pick(kept[..., column]), kept.shape[1])
         assert (extreme.file.name, extreme.time) == (f"{run}.out", 90 + sample / 2)
         assert [extreme.value, *extreme.concurrent.values()] == pytest.approx(kept[run, sample, [column, 0, 1, 2]])
@@ -128,7 +132,7 @@ def test_real_envelopes_agree_with_the_reference(shared_data):
             x, y, z = (section["channels"].replace("[xyz]", axis) for axis in "xyz")
             found = load_envelope(shared_data / "openfast" / name, [f"hypot({x}, {y})", x, y, z]).extremes[0]
             wanted = [section[key] for key in ("time", "max_resultant", "Mx", "My", "Mz")]
-            assert [found.time, *found.concurrent.values()] == pytest.approx(wanted, abs=1e-3)
+            assert [found.time, *found.concurrent.values()] == pytest.approx(wanted, rel=1e-7, abs=1e-3)  # 8 digits
 
 
 def test_real_lifetime_loads_agree_with_the_rainflow_package(shared_data):
@@ -143,3 +147,25 @@ def test_real_lifetime_loads_agree_with_the_rainflow_package(shared_data):
     climate = Weibull(scale=10, shape=2.2)
     found = lifetime_loads(files, "TwrBsMyt", wind="WindVxi", years=20, cycles=1e7, wind_speed=climate, bins=edges)
     assert found.loads["TwrBsMyt"][4] == pytest.approx((damage / 1e7) ** 0.25, rel=1e-9)
+
+
+def test_runs_at_the_ends_of_their_bins_are_named(runs):
+    (warning,) = lifetime_loads("*.out", "Mx", bins=range(4, 27, 2), **LIFE).warnings
+    assert "4-6, 6-8" in warning
+
+
+def test_each_load_keeps_its_own_unit_and_another_dimension_is_refused():
+    write("a.out", 8 + zigzag(1), zigzag(10))
+    write("b.out", 9 + zigzag(1), zigzag(30e3), unit="N-m")
+    found = load_envelope("*.out", ["Mx", "Wind"])
+    assert (found.units, found.minima["Mx"].concurrent) == ({"Mx": "kN-m", "Wind": "m/s"}, {"Mx": -15, "Wind": 8.5})
+    write("c.out", 9, zigzag(10), unit="kN")
+    with pytest.raises(InputError, match=r"c\.out: 'Mx' is in 'kN' here"):
+        load_envelope("*.out", "Mx")
+
+
+def test_short_runs_are_named(runs):
+    for file in Path().iterdir():
+        file.write_text("\n".join(file.read_text().splitlines()[:63]) + "\n")
+    (warning,) = lifetime_loads("*.out", "Mx", **LIFE).warnings
+    assert "only 30 s" in warning

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 import pytest
 
-from windrel import InputError
+from windrel import InputError, ResultWarning
 from windrel_loads import SeriesFormat, TimeSeries, read_series
 
 TIME = 0.25 * np.arange(60)
@@ -43,14 +43,18 @@ def write(folder, head, rows, name="gauge.csv"):
 )
 @pytest.mark.parametrize("order", [1, -1])
 def test_any_way_to_write_time_gives_the_same_series(tmp_path, head, clock, order):
-    series = read_series(write(tmp_path, head, [f"{clock(t)},{x}" for t, x in zip(TIME.tolist(), LOAD, strict=False)][::order]))
+    series = read_series(
+        write(tmp_path, head, [f"{clock(t)},{x}" for t, x in zip(TIME.tolist(), LOAD, strict=False)][::order])
+    )
     assert (series.names, series.units, series.warnings) == (("Mx",), ("kN-m",), ())
     np.testing.assert_allclose(series.time, TIME, atol=1e-9)
     np.testing.assert_array_equal(series.channel("Mx"), LOAD)
 
 
 def test_a_temperature_called_t_is_not_time(tmp_path):
-    series = read_series(write(tmp_path, "T [°C];Time [s]", [f"{x};{t}".replace(".", ",") for t, x in zip(TIME, LOAD, strict=False)]))
+    series = read_series(
+        write(tmp_path, "T [°C];Time [s]", [f"{x};{t}".replace(".", ",") for t, x in zip(TIME, LOAD, strict=False)])
+    )
     assert (series.names, series.duration) == (("T",), 14.75)
 
 
@@ -61,8 +65,19 @@ def test_a_gap_is_named_and_is_not_in_the_duration(tmp_path):
     assert "row 22" in series.warnings[0]
 
 
+def test_turbines_that_share_a_table_are_noticed(tmp_path):
+    rows = [f"{i // 2},WTG{'AB'[i % 2]},{x}" for i, x in enumerate(LOAD)]
+    assert (
+        "30 rows repeat the time before them, the first row 3"
+        in read_series(write(tmp_path, "Time,id,Mx", rows)).warnings[0]
+    )
+
+
 def test_a_few_missing_values_add_no_cycle_and_many_give_no_number(tmp_path):
-    rows = [f"{t},{x},{'' if i in (0, 7) else x},{x if i % 2 else 'NaN'}" for i, (t, x) in enumerate(zip(TIME, LOAD, strict=False))]
+    rows = [
+        f"{t},{x},{'' if i in (0, 7) else x},{x if i % 2 else 'NaN'}"
+        for i, (t, x) in enumerate(zip(TIME, LOAD, strict=False))
+    ]
     series = read_series(write(tmp_path, "Time [s],whole,few,many", rows))
     np.testing.assert_array_equal(series.channel("few"), LOAD[[1, *range(1, 7), 6, *range(8, 60)]])
     assert np.isnan(series.channel("many")).sum() == 30
@@ -75,7 +90,7 @@ def test_a_few_missing_values_add_no_cycle_and_many_give_no_number(tmp_path):
     [
         ("sample,Mx", ["1,5", "2,6"], "no column of time"),
         ("Time,state", ["1,on", "2,off"], "no column of numbers"),
-        ("Time,Mx", ["1,5", "2,6", "1,7", "2,8"], "row 4: time runs backwards"),
+        ("Time,Mx", ["1,5", "2,6", "1,7", "2,8"], "row 4, column 'Time': time runs backwards"),
         ("Time,Mx", ["1,5", "2,6x", "3,7"], "row 3, column 'Mx'"),
         ("Time,Mx", ["1,", "2,NaN", "3,"], "no values"),
     ],
@@ -109,7 +124,9 @@ def test_a_plugin_that_claims_csv_still_reads_it(tmp_path, monkeypatch):
 @pytest.mark.parametrize("units", ["s\t(m)\t(N*m)", "sec (m) (N*m)", "s m N*m", "(s)\t(m)\t(N*m)"])
 def test_a_module_may_write_units_without_brackets(tmp_path, units):
     head = f"These predictions are synthetic.\n\n\n    Time\t  M1N1TDxss\t   M1N1MKye\n   {units}"
-    series = read_series(write(tmp_path, head, [f"{t}\t0\t{x}" for t, x in zip(TIME, LOAD, strict=False)], "run.SD.out"))
+    series = read_series(
+        write(tmp_path, head, [f"{t}\t0\t{x}" for t, x in zip(TIME, LOAD, strict=False)], "run.SD.out")
+    )
     assert (series.names, series.units, series.warnings) == (("M1N1TDxss", "M1N1MKye"), ("m", "N-m"), ())
     np.testing.assert_array_equal(series.channel("M1N1MKye"), LOAD)
 
@@ -122,3 +139,11 @@ def test_gzip_is_read_whole_or_refused(tmp_path):
     packed.write_bytes(packed.read_bytes()[:-20])
     with pytest.raises(InputError, match="truncated"):
         read_series(packed)
+
+
+def test_a_script_is_warned_of_an_invalid_channel(tmp_path):
+    rows = [f"{t} 0 {x}" for t, x in zip(TIME, LOAD, strict=True)]
+    series = read_series(write(tmp_path, "Time Mx My\n(s) INVALID (kN-m)", rows, "run.out")).after(1)
+    np.testing.assert_array_equal(series.channel("My"), LOAD[4:])
+    with pytest.warns(ResultWarning, match="'Mx' is marked INVALID"):
+        series.channel("Mx")

@@ -1,23 +1,21 @@
 """The extremes of channels over a set of runs, with the loads that occur at the same time."""
 
 from collections.abc import Iterable
+from operator import attrgetter
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
-import numpy as np
 
-from windrel import Array, Presentable, Table, in_unit
-from windrel_loads.design_loads.arguments import Files, as_channels
-from windrel_loads.runs import RunFiles, RunSignals
-from windrel_loads.simulation import read_series
+from windrel import Presentable, Table
+from windrel_loads.design_loads.reading import Files, Run, read_runs
 
 
 class Extreme(NamedTuple):
-    """A channel's largest or smallest value. `concurrent` has every channel's value in that `file` at that `time`."""
+    """A channel's "max" or "min". `concurrent` has every channel's value in that `file` at that `time`."""
 
     channel: str
-    side: Literal["max", "min"]
+    side: str
     value: float
     file: Path
     time: float
@@ -44,17 +42,11 @@ class Envelope(Presentable):
 
     def tables(self) -> list[Table]:
         loads = [f"{name} [{unit}]" if unit else name for name, unit in self.units.items()]
-        rows = [[e.channel, e.side, *e.concurrent.values(), f"{e.time:.10g}", str(e.file)] for e in self.extremes]
+        rows = [
+            [e.channel, e.side, *e.concurrent.values(), f"{round(e.time, 4):.14g}", str(e.file)] for e in self.extremes
+        ]
         title = f"Envelope of {self.runs} runs, with concurrent values and no load factor"
         return [Table(title=title, columns=["channel", "", *loads, "time [s]", "file"], rows=rows)]
-
-
-class _Peaks(NamedTuple):
-    """The sample at which each channel of a run peaks on one side, and a row of all channels' values for each."""
-
-    file: Path
-    samples: Array
-    values: Array
 
 
 def load_envelope(files: Files, channels: str | Iterable[str], *, skip: float | str = 0) -> Envelope:
@@ -62,28 +54,20 @@ def load_envelope(files: Files, channels: str | Iterable[str], *, skip: float | 
 
     Of equal values, the first in the first file is taken. Each channel has the unit that it has in the first file.
     """
-    names = as_channels(channels)
-    seconds = in_unit(skip, "s")
-    examined = RunFiles(files=files, loads=names, skip=seconds, events=True).read(_peaks)
-    highs, lows = zip(*examined.runs, strict=True)
-    highest = [highs[i] for i in np.argmax([peaks.values.diagonal() for peaks in highs], axis=0)]
-    lowest = [lows[i] for i in np.argmin([peaks.values.diagonal() for peaks in lows], axis=0)]
-    times = {file: read_series(file).after(seconds).time.copy() for file in {peaks.file for peaks in highest + lowest}}
-
-    def extreme(i: int, side: Literal["max", "min"], peaks: _Peaks) -> Extreme:
-        concurrent = dict(zip(names, peaks.values[i].tolist(), strict=True))
-        time = float(times[peaks.file][peaks.samples[i]])
-        return Extreme(names[i], side, concurrent[names[i]], peaks.file, time, concurrent)
-
+    runs, units, warnings = read_runs(files, channels, _extremes, skip=skip, wind=None)
     return Envelope(
-        maxima={name: extreme(i, "max", highest[i]) for i, name in enumerate(names)},
-        minima={name: extreme(i, "min", lowest[i]) for i, name in enumerate(names)},
-        units=dict(zip(names, examined.units, strict=True)),
-        runs=len(examined.runs),
-        warnings=examined.warnings,
+        maxima={name: max((run[name, "max"] for run in runs), key=attrgetter("value")) for name in units},
+        minima={name: min((run[name, "min"] for run in runs), key=attrgetter("value")) for name in units},
+        units=units,
+        runs=len(runs),
+        warnings=tuple(warnings),
     )
 
 
-def _peaks(run: RunSignals) -> list[_Peaks]:
-    loads = np.column_stack(run.loads)
-    return [_Peaks(run.file, samples, loads[samples]) for samples in (loads.argmax(axis=0), loads.argmin(axis=0))]
+def _extremes(run: Run) -> dict[tuple[str, str], Extreme]:
+    found = {}
+    for name, load in run.loads.items():
+        for side, sample in (("max", load.argmax()), ("min", load.argmin())):
+            concurrent = {other: float(values[sample]) for other, values in run.loads.items()}
+            found[name, side] = Extreme(name, side, concurrent[name], run.file, float(run.time[sample]), concurrent)
+    return found

@@ -9,12 +9,16 @@ import attrs
 import numpy as np
 
 from windrel import Array, Assumption, InputError, Presentable, RandomVariable, Table, in_unit
-from windrel_loads.design_loads.arguments import Files, as_channels
+from windrel_loads.design_loads.reading import Files, Run, read_runs
 from windrel_loads.extrapolation import members, wind_climate
-from windrel_loads.runs import RunFiles, RunSignals
+from windrel_loads.gaps import wind_gaps
+from windrel_loads.runs.speeds import edge_warnings, wind_bins
 from windrel_loads.simulation.cycles import count_cycles, equivalent_range, require_positive
 
 YEAR = 365.25 * 86400
+_SHORTEST = 500.0  # seconds in a bin: ten minutes, less a start-up
+_OFF_MIDDLE = 0.35  # of a bin's width
+_WIDEST_SPREAD = 4.0  # m/s between the runs of a bin
 
 
 class WindBin(NamedTuple):
@@ -47,7 +51,7 @@ class LifetimeLoads(Presentable):
                 name="bins",
                 text=f"The {outside:.1%} of the time with a wind outside {span} does no damage.",
                 source="no run stands for those wind speeds",
-                effect="The loads are too low if idling does damage, as it does in waves.",
+                effect="The loads are too low if the turbine runs in such wind, or idles in waves.",
             ),
             Assumption(
                 name="low_frequency",
@@ -83,7 +87,7 @@ class LifetimeLoads(Presentable):
         ]
 
 
-class _Run(NamedTuple):
+class _Counted(NamedTuple):
     """`ranges[channel, slope]` does the run's damage in one cycle."""
 
     speed: float
@@ -110,38 +114,65 @@ def lifetime_loads(
     the channel `wind`; by default the bins follow the runs. P is a bin's probability under `wind_speed`, or under a
     Rayleigh with `mean_wind`. The inner sums are over the rainflow cycles and the seconds of a bin's runs.
     """
-    names = as_channels(channels)
     exponents = tuple(dict.fromkeys(slopes))
     for name, value in (("years", years), ("cycles", cycles), *(("slopes", m) for m in exponents)):
         require_positive(value, name)
     climate = wind_climate(in_unit(mean_wind, "m/s"), in_unit(wind_speed, "m/s"))
-    examined = RunFiles(files=files, loads=names, wind=wind, skip=in_unit(skip, "s")).read(partial(_count, exponents))
-    speeds, durations, ranges = map(np.array, zip(*examined.runs, strict=True))
-    edges, rows_by_bin, warnings = _sort(speeds, durations, bins, climate)
+    if not wind:
+        raise InputError("must name the channel of the wind speed.", "wind")
+    runs, units, warnings = read_runs(files, channels, partial(_count, exponents), skip=skip, wind=wind)
+    speeds, durations, ranges = map(np.array, zip(*runs, strict=True))
+    edges = wind_bins(speeds) if bins is None else in_unit(list(bins), "m/s")
+    rows_by_bin, outside = members(speeds, edges)
+    warnings += outside
+    warnings += edge_warnings(speeds, edges)
     repeats = np.zeros(len(speeds))  # how often each run occurs in the life
-    wind_bins = []
+    found = []
     for (low, high), rows in zip(pairwise(edges), rows_by_bin, strict=True):
+        if not len(rows):
+            span = f"the runs' wind goes from {speeds.min():.4g} to {speeds.max():.4g} m/s"
+            raise InputError(f"no run lies in {low:g}-{high:g} m/s. Add runs or change the edges; {span}.", "bins")
         probability = float(climate.sf(low) - climate.sf(high))
         seconds = float(durations[rows].sum())
         repeats[rows] = probability * years * YEAR / seconds
-        wind_bins.append(WindBin(float(low), float(high), probability, len(rows), seconds))
+        found.append(WindBin(float(low), float(high), probability, len(rows), seconds))
+    warnings += _misfits(found, [speeds[rows] for rows in rows_by_bin])
+    if (shortest := min(wind_bin.seconds for wind_bin in found)) < _SHORTEST:
+        warnings.append(f"A bin has only {shortest:.0f} s of runs, which miss slow and rare cycles. Give longer runs.")
+    for gap in wind_gaps(speeds[repeats > 0]):
+        warnings += [text.replace("β may be too high", "the loads may be too low") for text in gap.warnings(climate)]
     return LifetimeLoads(
         loads={
             name: {m: equivalent_range(ranges[:, i, j], repeats, m, cycles) for j, m in enumerate(exponents)}
-            for i, name in enumerate(names)
+            for i, name in enumerate(units)
         },
-        units=dict(zip(names, examined.units, strict=True)),
+        units=units,
         years=years,
         cycles=cycles,
-        bins=tuple(wind_bins),
-        warnings=(*examined.warnings, *warnings, *climate.warnings, *_coverage(wind_bins, climate)),
+        bins=tuple(found),
+        warnings=(*warnings, *climate.warnings, *_coverage(found, climate)),
     )
 
 
-def _count(slopes: Sequence[float], run: RunSignals) -> _Run:
-    counted = map(count_cycles, run.loads)
+def _count(slopes: Sequence[float], run: Run) -> _Counted:
+    counted = map(count_cycles, run.loads.values())
     ranges = [[equivalent_range(ranges, counts, m, 1) for m in slopes] for ranges, _, counts in counted]
-    return _Run(float(run.wind.mean()), run.duration, np.array(ranges))
+    return _Counted(run.speed, run.duration, np.array(ranges))
+
+
+def _misfits(bins: Sequence[WindBin], speeds: Sequence[Array]) -> list[str]:
+    """A warning about bins whose runs lie at one end, or so far apart that the climate should weigh them."""
+    misfits = [
+        f"{low:g}-{high:g}"
+        for (low, high, *_), own in zip(bins, speeds, strict=True)
+        if abs(own.mean() - (low + high) / 2) > _OFF_MIDDLE * (high - low) or np.ptp(own) > _WIDEST_SPREAD
+    ]
+    if not misfits:
+        return []
+    return [
+        f"The runs in {', '.join(misfits)} m/s lie far from the middle of their bin, so they have the probability of "
+        "other wind speeds. Give a bin around each simulated speed, or add runs."
+    ]
 
 
 def _coverage(bins: Sequence[WindBin], climate: RandomVariable) -> list[str]:

@@ -25,14 +25,16 @@ class _Record(TimeSeries):
     @cached_property
     def duration(self) -> float:
         steps = np.diff(self.time)
-        gaps = steps[_gaps(steps)]
-        return float(self.time[-1] - self.time[0] - (gaps - np.median(steps)).sum())
+        return float(self.time[-1] - self.time[0] - (steps[_gaps(steps)] - _usual(steps)).sum())
+
+
+def _usual(steps: Array) -> float:
+    """The median step, apart from those of 0 between stamps that are coarser than the samples."""
+    return float(np.median(steps[steps > 0])) if steps.any() else 0.0
 
 
 def _gaps(steps: Array) -> NDArray[np.intp]:
-    """Which steps are gaps. A step of 0, from stamps that are coarser than the samples, is not the usual one."""
-    moving = steps[steps > 0]
-    return np.flatnonzero(steps > _GAP * np.median(moving)) if moving.size else np.empty(0, np.intp)
+    return np.flatnonzero(steps > _GAP * _usual(steps))
 
 
 def read_measured(path: Path) -> TimeSeries:
@@ -57,7 +59,7 @@ def read_measured(path: Path) -> TimeSeries:
     time = time[rows]
     values = values[rows]
     lines = np.array(table.lines)[rows]
-    notes += _examine_steps(np.diff(time), lines)
+    notes += _examine_steps(np.diff(time), lines, clock[-1])
     for title, channel in zip(channels, values.T, strict=True):
         notes += _fill(channel, title, lines)
     stems = [split_unit(title)[0] for title in channels]
@@ -86,19 +88,24 @@ def _channel(table: DataTable, title: str, notes: list[str]) -> Array | None:
     return None if np.isnan(values).all() and not any(table.texts(title)) else values
 
 
-def _examine_steps(steps: Array, lines: NDArray[np.intp]) -> list[str]:
+def _examine_steps(steps: Array, lines: NDArray[np.intp], title: str) -> list[str]:
     if (back := steps < 0).any():
         raise InputError(
-            f"row {lines[back.argmax() + 1]}: time runs backwards, by {-steps[back.argmax()]:g} s. Sort the rows by "
+            f"row {lines[back.argmax() + 1]}, column '{title}': time runs backwards, by {-steps[back.argmax()]:g} s. Sort the rows by "
             "time, and give each record a file of its own."
         )
-    gaps = _gaps(steps)
-    if not gaps.size:
-        return []
-    return [
-        f"{gaps.size} {'gap lasts' if gaps.size == 1 else 'gaps last'} {steps[gaps].sum():g} s, from row "
-        f"{lines[gaps[0]]}. That time is not in the duration, and the loads in it are unknown."
-    ]
+    notes = []
+    if (repeats := np.flatnonzero(steps == 0)).size:
+        notes.append(
+            f"{repeats.size} rows repeat the time before them, the first row {lines[repeats[0] + 1]}. If they are of "
+            "different turbines or sensors, the figures mean nothing: give each a file or a column of its own."
+        )
+    if (gaps := _gaps(steps)).size:
+        notes.append(
+            f"{gaps.size} {'gap lasts' if gaps.size == 1 else 'gaps last'} {steps[gaps].sum():g} s, from row "
+            f"{lines[gaps[0]]}. That time is not in the duration, and the loads in it are unknown."
+        )
+    return notes
 
 
 def _fill(channel: Array, title: str, lines: NDArray[np.intp]) -> list[str]:

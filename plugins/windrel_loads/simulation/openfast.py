@@ -2,6 +2,7 @@
 
 import gzip
 import re
+import warnings
 import zlib
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from windrel import InputError
+from windrel import Array, InputError, ResultWarning
 from windrel_loads.simulation.clock import seconds_in
 from windrel_loads.simulation.files import SeriesFormat
 from windrel_loads.simulation.series import TimeSeries
@@ -38,6 +39,17 @@ class OpenFast(SeriesFormat):
         return _binary(data) if binary else _text(lines_of(data))
 
 
+class _PartlyInvalid(TimeSeries):
+    """Output in which OpenFAST has filled the channels that it could not compute with zeros."""
+
+    def channel(self, name: str) -> Array:
+        if self.unit(name).casefold() == "invalid":
+            warnings.warn(
+                f"The channel '{name}' is marked INVALID: its zeros are no data.", ResultWarning, stacklevel=2
+            )
+        return super().channel(name)
+
+
 def _without_gz(path: Path) -> Path:
     return path.with_suffix("") if path.suffix.lower() == ".gz" else path
 
@@ -59,7 +71,8 @@ def _series(time: Any, values: Any, names: list[str], units: list[str], notes: l
     units = [unit[1:-1].strip() if unit[:1] + unit[-1:] in ("()", "[]") else unit for unit in units]
     seconds = seconds_in(units[0])
     notes += axis_notes(names[0], seconds is not None)
-    return TimeSeries(time=time * (seconds or 1), values=values, names=names[1:], units=units[1:], notes=notes)
+    kind = _PartlyInvalid if "invalid" in map(str.casefold, units) else TimeSeries
+    return kind(time=time * (seconds or 1), values=values, names=names[1:], units=units[1:], notes=notes)
 
 
 @attrs.define

@@ -137,7 +137,7 @@ def test_gzip_is_read_whole_or_refused(tmp_path):
     packed.write_bytes(gzip.compress(plain.read_bytes()))
     np.testing.assert_array_equal(read_series(packed).channel("Mx"), LOAD)
     packed.write_bytes(packed.read_bytes()[:-20])
-    with pytest.raises(InputError, match="truncated"):
+    with pytest.raises(InputError, match="damaged"):
         read_series(packed)
 
 

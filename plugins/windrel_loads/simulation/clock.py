@@ -8,6 +8,7 @@ import numpy as np
 from windrel import Array, InputError, unit_factor
 from windrel_loads.tables import DataTable
 from windrel_loads.tables.cells import is_number, split_unit
+from windrel_loads.tables.dates import is_clock, is_date
 
 _NAME = re.compile(
     r"(?:(?:elapsed|rel|relative|sim|unix|utc|date)[ _/-]?)?(?:t|time|zeit|tid|tijd|temps|tiempo|tempo|elapsed|epoch)"
@@ -51,11 +52,10 @@ def time_axis(table: DataTable) -> Axis:
     for name in numeric:
         if (unit := _named_unit(table, name)) is not None and (unit or not (dates or clocks)):
             return _from_numbers(table, name, unit)
-    if dates and (":" in first[dates[0]] or not clocks):
-        return Axis(_stamps(table, dates[0]), dates[:1], [])
     if dates:
-        time = _stamps(table, dates[0]) + _times_of_day(table, clocks[0])
-        return Axis(time - time.min(), [dates[0], clocks[0]], [])
+        joined = [name for name in clocks if is_clock(name, first[name]) and is_date(first[dates[0]])]
+        columns = [dates[0], *joined[:1]]
+        return Axis(_stamps(table, columns), columns, [])
     if clocks:
         time = np.unwrap(_times_of_day(table, clocks[0]), period=_DAY)
         return Axis(time - time.min(), clocks[:1], [])
@@ -89,10 +89,11 @@ def _from_numbers(table: DataTable, name: str, unit: str) -> Axis:
     return Axis(time, [name], notes)
 
 
-def _stamps(table: DataTable, name: str) -> Array:
-    """The seconds from the earliest stamp, with their fractions."""
-    whole = table.times(name).astype("datetime64[s]").astype(np.int64)
-    fractions = [float(f"0.{match[1]}") if (match := _FRACTION.search(cell)) else 0.0 for cell in table.texts(name)]
+def _stamps(table: DataTable, columns: list[str]) -> Array:
+    """The seconds from the earliest stamp, with their fractions. The table joins a clock to its date."""
+    whole = table.times(columns[0]).astype(np.int64)
+    cells = table.texts(columns[-1])
+    fractions = [float(f"0.{match[1]}") if (match := _FRACTION.search(cell)) else 0.0 for cell in cells]
     time = whole - whole.min() + np.array(fractions)
     return np.asarray(time - time.min())
 

@@ -91,8 +91,8 @@ def _channel(table: DataTable, title: str, notes: list[str]) -> Array | None:
 def _examine_steps(steps: Array, lines: NDArray[np.intp], title: str) -> list[str]:
     if (back := steps < 0).any():
         raise InputError(
-            f"row {lines[back.argmax() + 1]}, column '{title}': time runs backwards, by {-steps[back.argmax()]:g} s. Sort the rows by "
-            "time, and give each record a file of its own."
+            f"row {lines[back.argmax() + 1]}, column '{title}': time runs backwards, by {-steps[back.argmax()]:g} s. "
+            "Sort the rows by time, and give each record a file of its own."
         )
     notes = []
     if (repeats := np.flatnonzero(steps == 0)).size:

@@ -1,9 +1,7 @@
 """Output of OpenFAST, FAST 6 to 8, FAST.Farm and their modules."""
 
-import gzip
 import re
 import warnings
-import zlib
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +14,9 @@ from windrel_loads.simulation.clock import seconds_in
 from windrel_loads.simulation.files import SeriesFormat
 from windrel_loads.simulation.series import TimeSeries
 from windrel_loads.simulation.text import axis_notes, label, lines_of, number, numbers
+from windrel_loads.tables.files import _unpacked
 
 _WITH_TIME, _WITHOUT_TIME, _UNPACKED, _LONG_NAMES = _FILE_IDS = (1, 2, 3, 4)
-_MOST_UNZIPPED = 2**31  # bytes
 
 
 @attrs.frozen(kw_only=True)
@@ -32,7 +30,7 @@ class OpenFast(SeriesFormat):
         return super().reads(_without_gz(path))
 
     def read(self, path: Path) -> TimeSeries:
-        data = path.read_bytes() if path == _without_gz(path) else _unzipped(path)
+        data = path.read_bytes() if path == _without_gz(path) else _unpacked(path.read_bytes())
         if not data:
             raise InputError("is empty.")
         binary = _without_gz(path).suffix.lower() == ".outb" or int.from_bytes(data[:2], "little") in _FILE_IDS
@@ -52,19 +50,6 @@ class _PartlyInvalid(TimeSeries):
 
 def _without_gz(path: Path) -> Path:
     return path.with_suffix("") if path.suffix.lower() == ".gz" else path
-
-
-def _unzipped(path: Path) -> bytes:
-    data = bytearray()
-    try:
-        with gzip.open(path) as stream:
-            while piece := stream.read(2**20):
-                data += piece
-                if len(data) > _MOST_UNZIPPED:
-                    raise InputError("holds more than 2 GB. Unpack it first.")
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise InputError(f"is truncated, damaged or not gzip: {error}.") from None
-    return bytes(data)
 
 
 def _series(time: Any, values: Any, names: list[str], units: list[str], notes: list[str]) -> TimeSeries:

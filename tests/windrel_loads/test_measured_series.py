@@ -44,7 +44,7 @@ def write(folder, head, rows, name="gauge.csv"):
 @pytest.mark.parametrize("order", [1, -1])
 def test_any_way_to_write_time_gives_the_same_series(tmp_path, head, clock, order):
     series = read_series(
-        write(tmp_path, head, [f"{clock(t)},{x}" for t, x in zip(TIME.tolist(), LOAD, strict=False)][::order])
+        write(tmp_path, head, [f"{clock(t)},{x}" for t, x in zip(TIME.tolist(), LOAD, strict=True)][::order])
     )
     assert (series.names, series.units, series.warnings) == (("Mx",), ("kN-m",), ())
     np.testing.assert_allclose(series.time, TIME, atol=1e-9)
@@ -53,13 +53,13 @@ def test_any_way_to_write_time_gives_the_same_series(tmp_path, head, clock, orde
 
 def test_a_temperature_called_t_is_not_time(tmp_path):
     series = read_series(
-        write(tmp_path, "T [°C];Time [s]", [f"{x};{t}".replace(".", ",") for t, x in zip(TIME, LOAD, strict=False)])
+        write(tmp_path, "T [°C];Time [s]", [f"{x};{t}".replace(".", ",") for t, x in zip(TIME, LOAD, strict=True)])
     )
     assert (series.names, series.duration) == (("T",), 14.75)
 
 
 def test_a_gap_is_named_and_is_not_in_the_duration(tmp_path):
-    rows = [f"{t + 100 * (t > 5)},{x}" for t, x in zip(TIME, LOAD, strict=False)]
+    rows = [f"{t + 100 * (t > 5)},{x}" for t, x in zip(TIME, LOAD, strict=True)]
     series = read_series(write(tmp_path, "Time [s],Mx", rows))
     assert (series.duration, series.dt, series.time[-1], series.after(1).duration) == (14.75, 0.25, 114.75, 13.75)
     assert "row 22" in series.warnings[0]
@@ -73,10 +73,19 @@ def test_turbines_that_share_a_table_are_noticed(tmp_path):
     )
 
 
+@pytest.mark.parametrize(("code", "left", "words"), [(-9999, LOAD[6], "taken as missing"), (999, 999, "empty those")])
+def test_a_fill_value_is_named(tmp_path, code, left, words):
+    rows = [f"{t},{code if t == TIME[7] else x}" for t, x in zip(TIME, LOAD, strict=True)]
+    series = read_series(write(tmp_path, "Time,Mx", rows))
+    assert series.channel("Mx")[7] == left
+    assert f"{code} in row 9" in series.warnings[0]
+    assert words in series.warnings[0]
+
+
 def test_a_few_missing_values_add_no_cycle_and_many_give_no_number(tmp_path):
     rows = [
         f"{t},{x},{'' if i in (0, 7) else x},{x if i % 2 else 'NaN'}"
-        for i, (t, x) in enumerate(zip(TIME, LOAD, strict=False))
+        for i, (t, x) in enumerate(zip(TIME, LOAD, strict=True))
     ]
     series = read_series(write(tmp_path, "Time [s],whole,few,many", rows))
     np.testing.assert_array_equal(series.channel("few"), LOAD[[1, *range(1, 7), 6, *range(8, 60)]])
@@ -124,15 +133,13 @@ def test_a_plugin_that_claims_csv_still_reads_it(tmp_path, monkeypatch):
 @pytest.mark.parametrize("units", ["s\t(m)\t(N*m)", "sec (m) (N*m)", "s m N*m", "(s)\t(m)\t(N*m)"])
 def test_a_module_may_write_units_without_brackets(tmp_path, units):
     head = f"These predictions are synthetic.\n\n\n    Time\t  M1N1TDxss\t   M1N1MKye\n   {units}"
-    series = read_series(
-        write(tmp_path, head, [f"{t}\t0\t{x}" for t, x in zip(TIME, LOAD, strict=False)], "run.SD.out")
-    )
+    series = read_series(write(tmp_path, head, [f"{t}\t0\t{x}" for t, x in zip(TIME, LOAD, strict=True)], "run.SD.out"))
     assert (series.names, series.units, series.warnings) == (("M1N1TDxss", "M1N1MKye"), ("m", "N-m"), ())
     np.testing.assert_array_equal(series.channel("M1N1MKye"), LOAD)
 
 
 def test_gzip_is_read_whole_or_refused(tmp_path):
-    plain = write(tmp_path, "Time Mx\n(s) (kN-m)", [f"{t} {x}" for t, x in zip(TIME, LOAD, strict=False)], "run.out")
+    plain = write(tmp_path, "Time Mx\n(s) (kN-m)", [f"{t} {x}" for t, x in zip(TIME, LOAD, strict=True)], "run.out")
     packed = tmp_path / "run.out.gz"
     packed.write_bytes(gzip.compress(plain.read_bytes()))
     np.testing.assert_array_equal(read_series(packed).channel("Mx"), LOAD)

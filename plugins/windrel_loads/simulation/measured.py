@@ -1,5 +1,6 @@
 """A time series in a table, such as a measured record saved as CSV."""
 
+from collections import Counter
 from functools import cached_property
 from pathlib import Path
 
@@ -12,9 +13,12 @@ from windrel_loads.simulation.clock import time_axis
 from windrel_loads.simulation.series import TimeSeries
 from windrel_loads.tables import DataTable, read_table
 from windrel_loads.tables.cells import MISSING, is_number, split_unit
+from windrel_loads.tables.fill import fill_values
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".gz")
 _GAP = 5.5  # usual time steps
+_SURE_FILL = -999  # a fill value above this, such as 999, may be a true peak
+_NOT_FOR_SERIES = ("`sentinels`", "check the spelling")  # warnings of tables: one is reworded, one is about text
 _MOST_FILLED = 0.05  # of a channel's samples
 
 
@@ -62,13 +66,14 @@ def read_measured(path: Path) -> TimeSeries:
     notes += _examine_steps(np.diff(time), lines, clock[-1])
     for title, channel in zip(channels, values.T, strict=True):
         notes += _fill(channel, title, lines)
+    of_table = [text for text in table.warnings if not any(words in text for words in _NOT_FOR_SERIES)]
     stems = [split_unit(title)[0] for title in channels]
     return _Record(
         time=time,
         values=values,
         names=[stem if stem and stems.count(stem) == 1 else title for stem, title in zip(stems, channels, strict=True)],
         units=[table.unit(title) for title in channels],
-        notes=[*(warning.removeprefix(str(path)).lstrip(":, ") for warning in table.warnings), *notes],
+        notes=[*(warning.removeprefix(str(path)).lstrip(":, ") for warning in of_table), *notes],
     )
 
 
@@ -77,14 +82,20 @@ def _channel(table: DataTable, title: str, notes: list[str]) -> Array | None:
     try:
         values = table.numbers(title, missing=True)
     except InputError:
-        written = (table.text(row, title) for row in range(len(table)))  # `texts` would warn of their spelling
-        cells = [cell for cell in written if cell.casefold() not in MISSING]
-        count = sum(map(is_number, cells))
-        if 2 * count > len(cells):
+        cells = Counter(cell for cell in table.texts(title) if cell.casefold() not in MISSING)
+        count = sum(times for cell, times in cells.items() if is_number(cell))
+        if 2 * count > cells.total():
             raise
         if count:
-            notes.append(f"The column '{title}' was left out: only {count} of its {len(cells)} cells are numbers.")
+            notes.append(f"The column '{title}' was left out: only {count} of its {cells.total()} cells are numbers.")
         return None
+    for code in fill_values(values):
+        place = f"'{title}' is {code:g} in row {table.lines[(values == code).argmax()]}, far from all its other values"
+        if code <= _SURE_FILL:
+            values[values == code] = np.nan
+            notes.append(f"{place}, so that value was taken as missing. If it is true, change its last digit.")
+        else:
+            notes.append(f"{place}. If that marks a missing value, the figures are wrong: empty those cells.")
     return None if np.isnan(values).all() and not any(table.texts(title)) else values
 
 

@@ -75,8 +75,8 @@ def test_turbines_that_share_a_table_are_noticed(tmp_path):
 
 @pytest.mark.parametrize(("code", "left", "words"), [(-9999, LOAD[6], "taken as missing"), (999, 999, "empty those")])
 def test_a_fill_value_is_named(tmp_path, code, left, words):
-    rows = [f"{t},{code if t == TIME[7] else x}" for t, x in zip(TIME, LOAD, strict=True)]
-    series = read_series(write(tmp_path, "Time,Mx", rows))
+    rows = [f"{t},{code if t == TIME[7] else x},{x}" for t, x in zip(TIME, LOAD, strict=True)]
+    series = read_series(write(tmp_path, "Time,Mx,My", rows))
     assert series.channel("Mx")[7] == left
     assert f"{code} in row 9" in series.warnings[0]
     assert words in series.warnings[0]

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windrel import Array, InputError, unit_factor
+from windrel import Array, InputError
+from windrel_loads.simulation.text import seconds_in
 from windrel_loads.tables import DataTable
 from windrel_loads.tables.cells import is_number, split_unit
 from windrel_loads.tables.dates import is_clock, is_date
@@ -18,12 +19,6 @@ _NAME = re.compile(
 _DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d{8}[T_ ]\d")
 _CLOCK = re.compile(r"(\d+):(\d\d)(?::(\d\d))?(?:[.,](\d+))? ?([AP]M)?", re.IGNORECASE)
 _FRACTION = re.compile(r":\d\d:\d\d[.,](\d+)")
-_SECONDS = {
-    **dict.fromkeys(("", "secs"), 1.0),
-    **dict.fromkeys(("ms", "msec", "millisecond", "milliseconds"), 1e-3),
-    **dict.fromkeys(("us", "μs", "microseconds"), 1e-6),
-    "ns": 1e-9,
-}
 _DAY = 86400.0
 
 
@@ -33,14 +28,6 @@ class Axis(NamedTuple):
     time: Array
     columns: list[str]
     notes: list[str]
-
-
-def seconds_in(unit: str) -> float | None:
-    """The seconds in one of this unit, 1 if none is stated, and None if it is not a unit of time."""
-    try:
-        return _SECONDS.get(unit.casefold()) or unit_factor(unit, "s")
-    except InputError:
-        return None
 
 
 def time_axis(table: DataTable) -> Axis:

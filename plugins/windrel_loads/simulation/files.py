@@ -11,8 +11,9 @@ import numpy as np
 
 import windrel
 from windrel import InputError
-from windrel_loads.simulation.measured import TABLE_SUFFIXES, read_measured
 from windrel_loads.simulation.series import TimeSeries
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".gz")
 
 
 class SeriesFormat(windrel.Pluggable):
@@ -58,6 +59,8 @@ def read_series(path: Path | str) -> TimeSeries:
             raise InputError("is not a file." if path.exists() else "there is no such file.")
         able = [name for name, format in formats.items() if format.reads(path)]
         if not able and path.suffix.lower() in TABLE_SUFFIXES:
+            from windrel_loads.simulation.measured import read_measured  # here, so that commands start fast
+
             return read_measured(path)
         if not able:
             known = "; ".join(f"{name}: {', '.join(format.suffixes)}" for name, format in formats.items())

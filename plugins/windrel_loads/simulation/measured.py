@@ -15,7 +15,6 @@ from windrel_loads.tables import DataTable, read_table
 from windrel_loads.tables.cells import MISSING, is_number, split_unit
 from windrel_loads.tables.fill import fill_values
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".gz")
 _GAP = 5.5  # usual time steps
 _SURE_FILL = -999  # a fill value above this, such as 999, may be a true peak
 _NOT_FOR_SERIES = ("`sentinels`", "check the spelling")  # warnings of tables: one is reworded, one is about text

@@ -10,10 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windrel import Array, InputError, ResultWarning
-from windrel_loads.simulation.clock import seconds_in
 from windrel_loads.simulation.files import SeriesFormat
 from windrel_loads.simulation.series import TimeSeries
-from windrel_loads.simulation.text import axis_notes, label, lines_of, number, numbers
+from windrel_loads.simulation.text import axis_notes, label, lines_of, number, numbers, seconds_in
 from windrel_loads.tables.files import _unpacked
 
 _WITH_TIME, _WITHOUT_TIME, _UNPACKED, _LONG_NAMES = _FILE_IDS = (1, 2, 3, 4)

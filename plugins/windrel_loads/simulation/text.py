@@ -7,8 +7,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from windrel import Array, InputError, decode_text
+from windrel import Array, InputError, decode_text, unit_factor
 
+_SECONDS = {
+    **dict.fromkeys(("", "secs"), 1.0),
+    **dict.fromkeys(("ms", "msec", "millisecond", "milliseconds"), 1e-3),
+    **dict.fromkeys(("us", "μs", "microseconds"), 1e-6),
+    "ns": 1e-9,
+}
 _EXPONENT = re.compile(r"(?<=[\d.])(?:[dD]|(?=[+-]\d{3}$))")
 
 
@@ -67,6 +73,14 @@ def require_size(found: int, promised: int, what: str) -> None:
     if found != promised:
         fault = "is truncated" if found < promised else "does not match its header"
         raise InputError(f"{fault}: the header promises {promised} {what} and there are {found}.")
+
+
+def seconds_in(unit: str) -> float | None:
+    """The seconds in one of this unit, 1 if none is stated, and None if it is not a unit of time."""
+    try:
+        return _SECONDS.get(unit.casefold()) or unit_factor(unit, "s")
+    except InputError:
+        return None
 
 
 def axis_notes(name: str, is_time: bool) -> list[str]:

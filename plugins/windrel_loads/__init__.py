@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import windrel
 from windrel_loads.climate import MeasuredTurbulence, MeasuredWindSpeed, WindClimate
+from windrel_loads.design_loads import Envelope, LifetimeLoads, lifetime_loads, load_envelope
 from windrel_loads.extrapolation import Extrapolated, members, wind_climate
 from windrel_loads.gaps import WindGap, wind_gaps
 from windrel_loads.matrix import Matrix, read_matrix
@@ -19,10 +20,11 @@ from windrel_loads.statistics.characteristic import CharacteristicAnswer
 from windrel_loads.tables import DataTable, FromTable, read_table, stuck_rows
 
 __all__ = [
-    "Characteristic", "CharacteristicAnswer", "DataTable", "Extrapolated", "Fitted", "FromRuns", "FromTable", "Matrix",
-    "MeasuredTurbulence", "MeasuredWindSpeed", "ModelUncertainty", "Runs", "SeriesFormat", "TimeSeries", "WindClimate",
-    "WindGap", "as_paths", "characteristic_value", "count_cycles", "equivalent_load", "find_files", "members",
-    "read_matrix", "read_series", "read_table", "source_files", "stuck_rows", "wind_climate", "wind_gaps",
+    "Characteristic", "CharacteristicAnswer", "DataTable", "Envelope", "Extrapolated", "Fitted", "FromRuns",
+    "FromTable", "LifetimeLoads", "Matrix", "MeasuredTurbulence", "MeasuredWindSpeed", "ModelUncertainty", "Runs",
+    "SeriesFormat", "TimeSeries", "WindClimate", "WindGap", "as_paths", "characteristic_value", "count_cycles",
+    "equivalent_load", "find_files", "lifetime_loads", "load_envelope", "members", "read_matrix", "read_series",
+    "read_table", "source_files", "stuck_rows", "wind_climate", "wind_gaps",
 ]  # fmt: skip
 __all__ += ["ExaminedRuns", "RunFiles", "RunSignals", "projected", "wind_bins"]
 

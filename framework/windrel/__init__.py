@@ -48,7 +48,7 @@ from windrel.solving.time_model import TimeModel
 from windrel.solving.updating import plausibility, with_observations
 from windrel.studies.study import Study
 from windrel.units import in_unit, is_unit, unit_factor
-from windrel.validators import number, one_of
+from windrel.validators import NotGiven, number, one_of
 from windrel.variables.branches import Branch
 from windrel.variables.conditional import Conditional, DependentVariable
 from windrel.variables.converted import Scaled
@@ -78,10 +78,10 @@ __all__ = [
     "Checked", "Cluster", "Conditional", "Context", "CostModel", "CustomCase", "DependentVariable", "DesignCase",
     "DesignPoint", "Evaluator", "Exponential", "Expression", "Figure", "Formula", "Function", "Gamma", "Gumbel",
     "Input", "InputError", "InvertedVariable", "JointModel", "Lifetime", "LimitState", "LimitStateWrapper", "Lognormal",
-    "Maximum", "Measurement", "Mixture", "Normal", "Observation", "Outcome", "Pluggable", "Posterior", "Presentable",
-    "Problem", "Product", "RandomVariable", "Rayleigh", "Record", "Result", "ResultWarning", "Scaled", "Scipy",
-    "Solver", "Study", "Survival", "SweepAnswer", "Table", "Target", "Template", "TimeModel", "Truncated", "Uniform",
-    "Verdict", "Weibull", "WholeWhenNew", "WindrelError", "Wrapper", "as_declared", "as_names", "as_random",
+    "Maximum", "Measurement", "Mixture", "Normal", "NotGiven", "Observation", "Outcome", "Pluggable", "Posterior",
+    "Presentable", "Problem", "Product", "RandomVariable", "Rayleigh", "Record", "Result", "ResultWarning", "Scaled",
+    "Scipy", "Solver", "Study", "Survival", "SweepAnswer", "Table", "Target", "Template", "TimeModel", "Truncated",
+    "Uniform", "Verdict", "Weibull", "WholeWhenNew", "WindrelError", "Wrapper", "as_declared", "as_names", "as_random",
     "as_target", "as_variable", "as_variables", "decode_text", "failure_probability", "fit_posterior", "hookimpl",
     "in_declared_units", "in_unit", "independent_parts", "input_files", "is_unit", "load_plugin", "normal_score",
     "number", "one_of", "plausibility", "print_json", "print_table", "progress_bar", "reliability_index", "run_all",

@@ -16,7 +16,8 @@ _DERIVED = {  # each from those above it
     "g": (1e-3, "kg"), "t tonne tonnes": (1e3, "kg"), "lb": (0.45359237, "kg"),
     "mm": (1e-3, "m"), "cm": (1e-2, "m"), "km": (1e3, "m"), "μm um": (1e-6, "m"), "metre metres meter meters": (1, "m"),
     "in inch inches": (0.0254, "m"), "ft feet": (0.3048, "m"), "mi": (1609.344, "m"),
-    "sec second seconds": (1, "s"), "min minute minutes": (60, "s"), "h hr hrs hour hours": (3600, "s"),
+    "ms msec millisecond milliseconds": (1e-3, "s"), "μs us microseconds": (1e-6, "s"), "ns": (1e-9, "s"),
+    "sec secs second seconds": (1, "s"), "min minute minutes": (60, "s"), "h hr hrs hour hours": (3600, "s"),
     "d day days": (24, "h"), "a y yr yrs year years": (365.25, "d"), "month months": (1 / 12, "year"), "Hz": (1, "1/s"),
     "N": (1, "kg m/s2"), "daN": (10, "N"), "kN": (1e3, "N"), "MN": (1e6, "N"), "GN": (1e9, "N"),
     "lbf": (4.4482216152605, "N"), "kip kips": (1e3, "lbf"), "kgf": (9.80665, "N"), "tf": (1e3, "kgf"),
@@ -78,7 +79,7 @@ def _product(text: str, symbols: Mapping[str, _Unit]) -> _Unit | None:
         if _FACTOR.sub("", part).strip() or not (part.strip() or place == 0):
             return None
         for name, exponent in _FACTOR.findall(part):
-            is_exact = re.match("m[A-Z]|Mm$|.$", name)  # mN is not MN, and A, T and G are other units
+            is_exact = re.match("m[A-Z]|Mm$|[MN][sS]$|.$", name)  # mN is not MN, and A, T and G are other units
             if (unit := symbols.get(name) or (None if is_exact else symbols.get(name.casefold()))) is None:
                 return None
             power = int(exponent or 1) * (-1 if place else 1)
@@ -91,6 +92,7 @@ def _product(text: str, symbols: Mapping[str, _Unit]) -> _Unit | None:
 def _parsed(text: str) -> _Unit | None:
     text = re.sub("(?<=10)(?=[⁻⁰¹²³⁴-⁹])", "^", " ".join(text.split())).translate(_SPELLING).replace("**", "^")
     text = re.sub(r"^in |\bof ", "", text.replace(" per ", "/"))
+    text = re.sub(r"(?<=N)(?=m?m\^?-2)|(?<=m)(?=s\^?-[12])", " ", text)  # Nmm-2 is N mm-2, and ms-1 is m s-1
     if not text or len(text) > 40:
         return None
     exponents = [int(a or b or len(zeros)) for a, b, zeros in _POWER_OF_TEN.findall(text)]

@@ -91,3 +91,9 @@ def one_of(*choices: object) -> Validator:
             raise InputError(f"cannot be {shown(value)}. {advice}", field.alias or field.name)
 
     return validate
+
+
+class NotGiven(float):
+    """A default that equals its number. Only its type shows that the user did not give it."""
+
+    __slots__ = ()

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from windrel import Assumption, RandomVariable
+from windrel import Assumption, NotGiven, RandomVariable
 from windrel_iec.loaded import RESISTANCE_FACTOR
-from windrel_iec.quantities import Default
 from windrel_iec.targets import IecTarget
 from windrel_iec.under_case import UnderCase
 
@@ -48,7 +47,9 @@ def _of_variables(case: "UltimateCase", under: UnderCase | None) -> Iterator[Ass
 
 def _of_factors(case: "UltimateCase", under: UnderCase | None) -> Iterator[Assumption]:
     details = case.details()
-    names = tuple(name for name in ("gamma_f", "gamma_m", "gamma_n") if isinstance(getattr(case, name), Default | None))
+    names = tuple(
+        name for name in ("gamma_f", "gamma_m", "gamma_n") if isinstance(getattr(case, name), NotGiven | None)
+    )
     if not names or details["characteristic_load"] is None:
         return
     source = f"IEC 61400-1, after {_PAPER}"

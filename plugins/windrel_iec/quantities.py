@@ -33,7 +33,3 @@ def scaled(quantity: Quantity, factor: float) -> Quantity:
     if math.isclose(factor, 1):
         return quantity
     return Scaled(variable=quantity, factor=factor) if isinstance(quantity, RandomVariable) else factor * quantity
-
-
-class Default(float):
-    """A field's value that the user did not give, and that a component may therefore replace."""

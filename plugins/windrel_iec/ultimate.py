@@ -12,6 +12,7 @@ from windrel import (
     Assumption,
     InputError,
     Lognormal,
+    NotGiven,
     Problem,
     RandomVariable,
     Target,
@@ -21,7 +22,7 @@ from windrel import (
 )
 from windrel_iec.case_assumptions import assumptions_of
 from windrel_iec.case_units import converted, has_written_units, refuse_written_units
-from windrel_iec.quantities import Default, Quantity, characteristic, is_conditional, scaled, value_of
+from windrel_iec.quantities import Quantity, characteristic, is_conditional, scaled, value_of
 from windrel_iec.targets import IecTarget
 from windrel_iec.under_case import STEEL_FACTOR, UnderCase
 
@@ -78,7 +79,7 @@ class UltimateCase(windrel.DesignCase):
     material: Literal["steel", "frp"] = "steel"
     component_class: Literal[1, 2, 3] = 2
     gamma_f: float | None = _positive()
-    gamma_m: float = attrs.field(default=Default(STEEL_FACTOR), validator=number(above=0))
+    gamma_m: float = attrs.field(default=NotGiven(STEEL_FACTOR), validator=number(above=0))
     gamma_n: float | None = _positive()
     gamma_g: float | None = _positive()
     gamma_g_favourable: float | None = _positive()
@@ -96,9 +97,9 @@ class UltimateCase(windrel.DesignCase):
     limit_state: windrel.LimitState | None = attrs.field(default=None, converter=as_declared)
 
     def __attrs_post_init__(self) -> None:
-        if isinstance(self.gamma_m, Default):
+        if isinstance(self.gamma_m, NotGiven):
             own = self.limit_state.material_factor if self.limit_state else None
-            object.__setattr__(self, "gamma_m", Default(own or STEEL_FACTOR))
+            object.__setattr__(self, "gamma_m", NotGiven(own or STEEL_FACTOR))
         if self.factored and self.load is None and self.characteristic_load is None:
             raise InputError("is the factor in a `characteristic_load` or a `load`, but neither is given.", "factored")
         if self.limit_state is not None or not has_written_units(self):  # an analysis may yet add a limit state
@@ -300,7 +301,7 @@ class UltimateCase(windrel.DesignCase):
             load=self._characteristic_values["characteristic_load"],
             gamma_load=self._factors["gamma_f"] * self._factors["gamma_n"],
             strength=self.characteristic_resistance,
-            gamma_m=None if isinstance(self.gamma_m, Default) else self.gamma_m,
+            gamma_m=None if isinstance(self.gamma_m, NotGiven) else self.gamma_m,
             weight_factors=tuple({self.gamma_g or 1.0, self.gamma_g_favourable or 1.0}),
             other_loads=self.other_loads,
         )

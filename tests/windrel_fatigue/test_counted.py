@@ -89,10 +89,9 @@ def test_the_unit_of_the_files(tmp_path, stated, fields, largest):
     assert simulated(file, **fields).spectrum.largest == pytest.approx(largest)
 
 
-def test_what_is_refused(tmp_path):
+def test_what_is_no_stress(tmp_path):
     file = write(tmp_path / "a.out", WAVE, unit="kN-m")
-    with pytest.raises(InputError, match=r"in kN-m\. Give `scale`"):
-        simulated(file)
+    assert simulated(file).spectrum.unscaled_loads == "'X' in kN-m is taken as MPa"
     with pytest.raises(InputError, match="the two of bending"):
         simulated(file, channel=["X", "Y", "V"])
 

@@ -31,6 +31,8 @@ from windrel.variables.joint import as_correlation
 from windrel.variables.random_variable import RandomVariable, as_variables
 from windrel.variables.standard_normal import failure_probability, reliability_index
 
+_YEARS = {"unit": "year"}
+
 
 @attrs.frozen(kw_only=True)
 class Assessment:
@@ -90,10 +92,17 @@ class CaseAnalysis(Analysis):
     )
     correlation: tuple[tuple[str, str, float], ...] = attrs.field(default=(), converter=as_correlation)
     annual: tuple[str, ...] = attrs.field(default=(), converter=as_declared)
-    age: int | None = attrs.field(default=None, validator=number(at_least=0, whole=True))
+    age: int | None = attrs.field(
+        default=None, converter=as_declared, validator=number(at_least=0, whole=True), metadata=_YEARS
+    )
     observations: tuple[Observation, ...] = attrs.field(default=(), converter=as_declared)
     solver: Solver = attrs.field(default=cast(Any, "auto"), converter=as_declared)
-    years: int | None = attrs.field(default=None, validator=number(at_least=1, at_most=MAX_YEARS, whole=True))
+    years: int | None = attrs.field(
+        default=None,
+        converter=as_declared,
+        validator=number(at_least=1, at_most=MAX_YEARS, whole=True),
+        metadata=_YEARS,
+    )
     time_model: TimeModel | None = attrs.field(default=None, converter=as_declared)
     target_beta: float | Target | None = attrs.field(default=None, converter=as_target)
     target_on: Criterion = "worst-year"

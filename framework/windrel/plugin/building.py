@@ -113,8 +113,9 @@ def convert_field(value: Any, field: "attrs.Attribute[Any]", wanted: Any = None)
     wanted = wanted or field.type or Any
     if (unit := field.metadata.get("unit")) is None or type(value) is float:
         return convert(value, wanted)
-    converted = convert(_with_quantities(value), wanted)
-    return converted if unit == ANY else in_unit(converted, unit)
+    if unit == ANY:
+        return convert(_with_quantities(value), wanted)
+    return in_unit(convert(in_unit(value, unit), wanted), unit)  # numbers before their type is checked, variables after
 
 
 def _with_quantities(value: Any) -> Any:

@@ -7,19 +7,13 @@ from typing import Any
 
 import attrs
 
-from windrel import Assumption, InputError, as_declared, is_unit, number, unit_factor
+from windrel import Assumption, InputError, NotGiven, as_declared, is_unit, number, unit_factor
 from windrel_fatigue.sn.directions import DIRECTIONS, IN_STEPS, WorstDirection
 from windrel_fatigue.sn.runs import Cycles
 from windrel_fatigue.sn.spectrum import Spectrum
 from windrel_fatigue.sn.stress import StressRanges
 from windrel_fatigue.sn.units import Unit, base_of, to_base
 from windrel_loads import as_paths, source_files
-
-
-class _NotGiven(float):
-    """A default that equals its number. Only its type shows that the user did not give it."""
-
-    __slots__ = ()
 
 
 @attrs.frozen(kw_only=True)
@@ -29,7 +23,7 @@ class CountedStress(StressRanges):
     files: tuple[Path, ...] = attrs.field(converter=as_paths)
     channel: str | tuple[str, ...] = attrs.field(converter=as_declared)
     unit: Unit
-    scale: float = attrs.field(default=_NotGiven(1), validator=number())
+    scale: float = attrs.field(default=NotGiven(1), validator=number())
     skip: float = attrs.field(default=0.0, converter=as_declared, validator=number(at_least=0), metadata={"unit": "s"})
 
     @channel.validator
@@ -42,7 +36,11 @@ class CountedStress(StressRanges):
 
     @property
     def assumptions(self) -> tuple[Assumption, ...]:
-        return () if isinstance(self.channel, str) else (IN_STEPS,)
+        found = [] if isinstance(self.channel, str) else [IN_STEPS]
+        if loads := self.spectrum.unscaled_loads:
+            effect = "z must turn it into that stress. Give `scale` to say how."
+            found.append(Assumption(name="scale", text=f"Where z is 1, {loads}.", source="no scale", effect=effect))
+        return tuple(found)
 
     def damage_details(self, damage: Callable[[Spectrum], float]) -> dict[str, Any]:
         return {"direction": self.spectrum.worst(damage)} if isinstance(self.spectrum, WorstDirection) else {}
@@ -53,7 +51,9 @@ class CountedStress(StressRanges):
 
     def _as_stress(self, by_direction: Iterable[Cycles], stated: str) -> Spectrum:
         """The spectrum of a year's cycles, which are in the unit that the files have `stated`."""
-        factor = self._factor(stated) * to_base(self.unit)
+        own = self._factor(stated)
+        factor = (1.0 if own is None else own) * to_base(self.unit)
+        unscaled = f"'{self._channels[0]}' in {stated} is taken as {self.unit}" if own is None else ""
 
         def spectrum(cycles: Cycles) -> Spectrum:
             ranges = abs(factor) * cycles.ranges
@@ -61,14 +61,15 @@ class CountedStress(StressRanges):
             return Spectrum(ranges=ranges, cycles=cycles.counts, means=means, unit=base_of(self.unit)).binned()
 
         if isinstance(self.channel, str):
-            return spectrum(*by_direction)
+            return attrs.evolve(spectrum(*by_direction), unscaled_loads=unscaled)
         pairs = zip(DIRECTIONS, by_direction, strict=True)
         if not (spectra := {angle: spectrum(cycles) for angle, cycles in pairs if cycles.ranges.any()}):
             raise InputError("both are flat, so there is no fatigue.", "channel")
-        return WorstDirection.of(spectra)
+        return attrs.evolve(WorstDirection.of(spectra), unscaled_loads=unscaled)
 
-    def _factor(self, stated: str) -> float:
-        if not isinstance(self.scale, _NotGiven) or stated == "-" or not is_unit(stated):
+    def _factor(self, stated: str) -> float | None:
+        """None where the files' unit says that the numbers are no such stress."""
+        if not isinstance(self.scale, NotGiven) or stated == "-" or not is_unit(stated):
             return self.scale
         with suppress(InputError):
             return unit_factor(stated, self.unit)
@@ -77,8 +78,4 @@ class CountedStress(StressRanges):
             with suppress(InputError):
                 if unit_factor(same, self.unit) == 1:
                     return 1.0
-        raise InputError(
-            f"is {self.unit}, but the files give '{self._channels[0]}' in {stated}. Give `scale`: the {self.unit} that "
-            f"1 {stated} causes where z = 1. With scale = 1 the numbers are taken as they are.",
-            "unit",
-        )
+        return None

@@ -66,7 +66,12 @@ class Dlc12(DesignCase):
     z: float | None = attrs.field(default=None, validator=number(above=0))
     section: LimitState | None = attrs.field(default=None, converter=as_section)
     wall: str = "thickness"
-    design_life: int = attrs.field(default=20, validator=number(at_least=1, at_most=1000, whole=True))
+    design_life: int = attrs.field(
+        default=20,
+        converter=as_declared,
+        validator=number(at_least=1, at_most=1000, whole=True),
+        metadata={"unit": "year"},
+    )
     design_beta: float | None = attrs.field(default=None, validator=number(above=0, at_most=7))
     component_class: Literal[1, 2, 3] = 2
     gamma_f: float = attrs.field(default=1.0, validator=number(above=0))

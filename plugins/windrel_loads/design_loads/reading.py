@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from windrel import Array, InputError, in_unit, unit_factor
 from windrel_loads.runs import RunFacts, as_paths, examine_runs
-from windrel_loads.runs.reading import _finite, _wind
+from windrel_loads.runs.reading import finite_channel, wind_of
 from windrel_loads.simulation import TimeSeries, find_files, read_series
 
 T = TypeVar("T")
@@ -41,7 +41,7 @@ def read_runs(
         series = read_series(file)
         try:
             series = series.after(seconds)
-            speeds = _wind(series, wind) if wind else None
+            speeds = wind_of(series, wind) if wind else None
             loads = {name: _load(series, name, units.setdefault(name, series.unit(name))) for name in names}
         except InputError as error:
             raise InputError(f"{file}: {error}") from None
@@ -55,7 +55,7 @@ def read_runs(
 
 
 def _load(series: TimeSeries, name: str, unit: str) -> Array:
-    values = _finite(series, name)
+    values = finite_channel(series, name)
     try:
         return values * unit_factor(series.unit(name), unit)
     except InputError:

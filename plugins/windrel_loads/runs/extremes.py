@@ -7,17 +7,11 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from windrel import Array, InputError, as_declared, number, within
+from windrel import Array, InputError, NotGiven, as_declared, number, within
 from windrel_loads.runs.columns import examine_rows, extreme_column, read_with
 from windrel_loads.runs.reading import RunFiles, RunSignals, as_paths, require_unit
 from windrel_loads.simulation.files import source_files
 from windrel_loads.tables import FromTable
-
-
-class _NotGiven(float):
-    """A default that equals its number. Only its type shows that the user did not give it."""
-
-    __slots__ = ()
 
 
 class Runs(NamedTuple):
@@ -55,7 +49,7 @@ class FromRuns(FromTable):
     wind: str | None = None
     maximum: str | None = None
     minimum: str | None = None
-    scale: float = attrs.field(default=_NotGiven(1), validator=number(above=0))
+    scale: float = attrs.field(default=NotGiven(1), validator=number(above=0))
 
     _stationary = False
     """Whether the runs are of steady operation, and not of an event."""
@@ -83,7 +77,7 @@ class FromRuns(FromTable):
         return runs
 
     def _stated_unit(self, runs: Runs) -> str:
-        return runs.unit if isinstance(self.scale, _NotGiven) else ""
+        return runs.unit if isinstance(self.scale, NotGiven) else ""
 
     def _from_table(self, sides: list[tuple[str, int]], turbulence: str | None) -> Runs:
         table = read_with(self, [name for name in (self.wind, turbulence) if name], [name for name, _ in sides])

@@ -78,7 +78,7 @@ class RunFiles:
             series = read_series(file)
             try:
                 series = series.after(self.skip)
-                wind = _wind(series, self.wind) if self.wind else None
+                wind = wind_of(series, self.wind) if self.wind else None
                 unit = series.unit(self.loads[0]) if unit is None else unit
                 loads = {name: _load(series, name, unit) for name in self.loads}
             except InputError as error:
@@ -103,7 +103,7 @@ def require_unit(name: str, given: str, wanted: str) -> None:
         raise InputError(f"the loads are in different units: '{name}' in '{given}', others in '{wanted}'. Use one.")
 
 
-def _finite(series: TimeSeries, name: str) -> Array:
+def finite_channel(series: TimeSeries, name: str) -> Array:
     require_valid(name, series.unit(name))
     values = series.channel(name)
     if not np.isfinite(values).all():
@@ -112,13 +112,13 @@ def _finite(series: TimeSeries, name: str) -> Array:
 
 
 def _load(series: TimeSeries, name: str, unit: str) -> Array:
-    values = _finite(series, name)
+    values = finite_channel(series, name)
     require_unit(name, series.unit(name), unit)
     return values
 
 
-def _wind(series: TimeSeries, name: str) -> Array:
-    values = _finite(series, name)
+def wind_of(series: TimeSeries, name: str) -> Array:
+    values = finite_channel(series, name)
     unit = series.unit(name)
     try:
         return values * unit_factor(unit, "m/s") if is_unit(unit) and unit != "-" else values

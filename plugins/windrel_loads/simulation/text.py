@@ -9,12 +9,6 @@ import numpy as np
 
 from windrel import Array, InputError, decode_text, unit_factor
 
-_SECONDS = {
-    **dict.fromkeys(("", "secs"), 1.0),
-    **dict.fromkeys(("ms", "msec", "millisecond", "milliseconds"), 1e-3),
-    **dict.fromkeys(("us", "μs", "microseconds"), 1e-6),
-    "ns": 1e-9,
-}
 _EXPONENT = re.compile(r"(?<=[\d.])(?:[dD]|(?=[+-]\d{3}$))")
 
 
@@ -78,7 +72,7 @@ def require_size(found: int, promised: int, what: str) -> None:
 def seconds_in(unit: str) -> float | None:
     """The seconds in one of this unit, 1 if none is stated, and None if it is not a unit of time."""
     try:
-        return _SECONDS.get(unit.casefold()) or unit_factor(unit, "s")
+        return unit_factor(unit.casefold() or "s", "s")
     except InputError:
         return None
 

@@ -47,10 +47,9 @@ def fits(given: str, *wanted: str) -> bool:
 
 def size_units(name: str, stated: str = "") -> list[str]:
     """The `stated` unit if it is known. Or else those of stress, strain or load among the words, as in "range_MPa"."""
-    stated = _respelt(stated)
     if is_unit(stated) and stated not in _SYMBOLS:
         return [stated]
-    text = _respelt(f"{name} {stated}")
+    text = f"{name} {stated}"
     found = [unit for unit in _BRACKETS.findall(text) if fits(unit, "Pa", "N", "Nm")]
     text = _BRACKETS.sub(lambda m: " " if m[1] in found else m[0], text)
     text = re.sub(r"(?<![\w/^])[\d.,]+ ?[^\s\d]+", " ", text)  # a value, such as "fy = 355 MPa", is no column's unit
@@ -61,10 +60,6 @@ def size_units(name: str, stated: str = "") -> list[str]:
                 found.append(unit)
                 break
     return list(dict.fromkeys(found))
-
-
-def _respelt(text: str) -> str:
-    return re.sub(r"Nmm(?:\^?-2|⁻²)", "N/mm2", text)
 
 
 def measure_in(title: str) -> str | None:

@@ -43,6 +43,7 @@ def windrel_variables() -> dict[str, type[RandomVariable]]:
         "gamma": windrel.Gamma,
         "uniform": windrel.Uniform,
         "gev": windrel.GEV,
+        "generalised-pareto": windrel.GeneralisedPareto,
         "scipy": windrel.Scipy,
         "truncated": windrel.Truncated,
         "mixture": windrel.Mixture,

@@ -25,6 +25,7 @@ VARIABLES = {
     **{name: {"mean": 10, "cov": 0.2} for name in ("normal", "lognormal", "gumbel", "weibull", "gamma", "uniform")},
     **{name: {"mean": 10} for name in ("rayleigh", "exponential")},
     "gev": {"loc": 1, "scale": 2, "shape": -0.1},
+    "generalised-pareto": {"loc": 1, "scale": 2, "shape": 0.1},
     "scipy": {"distribution": "t", "shapes": {"df": 5}},
     "truncated": {"variable": GUMBEL, "lower": 8},
     "mixture": {"variables": [GUMBEL, U], "weights": [0.4, 0.6]},

@@ -327,6 +327,7 @@ class GEV(_Shaped):
 
     _ways = f"shape, and with it: loc and scale; {_MOMENTS}"
     _starts_at_zero = False
+    _shape_is_positive = False
 
     def _standard(self, u: Array, shape: Any) -> Any:
         return -scipy.special.boxcox(-scipy.special.log_ndtr(u), -shape)
@@ -348,3 +349,39 @@ class GEV(_Shaped):
         general = scipy.special.gamma(1 + a) * np.sqrt(np.expm1(ratio)) / np.abs(a)
         std = np.where(near_gumbel, math.pi / math.sqrt(6), general)
         return np.where(shape >= 1, np.inf, mean)[()], np.where(shape >= 0.5, np.inf, std)[()]
+
+
+@attrs.frozen(kw_only=True, repr=False)
+class GeneralisedPareto(_Shaped):
+    """The generalised Pareto distribution: F(x) = 1 − (1 + shape (x − loc) / scale)^(−1 / shape), from `loc` on.
+
+    It is that of peaks over a high threshold `loc`. A positive shape gives a heavy upper tail, a negative one an upper
+    bound, and 0 the exponential distribution.
+    """
+
+    _shape: Number | None = attrs.field(default=None, alias="shape", validator=parameter())
+
+    _shape_is_positive = False
+
+    def _standard(self, u: Array, shape: Any) -> Any:
+        hazard = -scipy.special.log_ndtr(-u)
+        with np.errstate(all="ignore"):
+            return np.where(shape == 0, hazard, np.expm1(shape * hazard) / shape)
+
+    def _hazard(self, y: Array, shape: Any) -> Any:
+        """−ln(1 − F)."""
+        return np.where(shape == 0, y, np.log1p(np.maximum(shape * y, -1)) / shape)
+
+    def _score(self, y: Array, shape: Any) -> Any:
+        return -scipy.special.ndtri_exp(-self._hazard(y, shape))
+
+    def _density(self, y: Array, shape: Any) -> Any:
+        return np.where(shape * y <= -1, 0.0, np.exp(-(1 + shape) * self._hazard(y, shape)))
+
+    def _moments(self, shape: Any) -> tuple[Any, Any]:
+        with np.errstate(all="ignore"):
+            mean = 1 / np.maximum(1 - shape, 0.0)
+            return mean, mean / np.sqrt(np.maximum(1 - 2 * shape, 0.0))
+
+    def _shape_for(self, cov: Any) -> Any:
+        return (1 - 1 / cov**2) / 2

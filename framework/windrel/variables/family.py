@@ -80,13 +80,14 @@ class Family(RandomVariable):
     _ways: ClassVar[str]
     _starts_at_zero: ClassVar[bool] = False
     _has_shape: ClassVar[bool] = False
+    _shape_is_positive: ClassVar[bool] = True
     _slips = ()  # its two transformations are tested, and it is built too often to test each one
 
     def __attrs_post_init__(self) -> None:
         with np.errstate(all="ignore"):
             loc, scale, shape = self._placement
         infinite = isinstance(loc, float) and math.isinf(loc)
-        if infinite or _unusable(scale) or (self._starts_at_zero and _unusable(shape)):
+        if infinite or _unusable(scale) or (self._shape_is_positive and _unusable(shape)):
             raise InputError(f"{self!r} is beyond the range of floating-point numbers.")
 
     def __repr__(self) -> str:

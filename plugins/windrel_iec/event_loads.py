@@ -23,6 +23,10 @@ class AnnualMaximum(Wrapper):
 
     rate: float = attrs.field(validator=number(above=0))
 
+    @property
+    def stated_unit(self) -> str:
+        return str(self.variable.stated_unit)
+
     def to_normal(self, x: Array) -> Array:
         exceedance = scipy.special.ndtr(-self.variable.to_normal(x))
         return np.where(x < 0, -np.inf, scipy.special.ndtri_exp(-self.rate * exceedance))

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import windrel
-from windrel_loads.climate import MeasuredTurbulence, MeasuredWindSpeed, WindClimate
 from windrel_loads.extrapolation import Extrapolated, members, wind_climate
 from windrel_loads.gaps import WindGap, wind_gaps
 from windrel_loads.runs import FromRuns, Runs, as_paths
@@ -16,12 +15,46 @@ from windrel_loads.simulation.openfast import OpenFast
 from windrel_loads.statistics import Characteristic, Fitted, ModelUncertainty, characteristic_value
 from windrel_loads.statistics.characteristic import CharacteristicAnswer
 from windrel_loads.tables import DataTable, FromTable, read_table, stuck_rows
+from windrel_loads.wind import (
+    ExaminedWind,
+    FromWindRecord,
+    MeasuredExtremeWind,
+    MeasuredTurbulence,
+    MeasuredWindSpeed,
+    WindClimate,
+)
 
 __all__ = [
-    "Characteristic", "CharacteristicAnswer", "DataTable", "Extrapolated", "Fitted", "FromRuns", "FromTable",
-    "MeasuredTurbulence", "MeasuredWindSpeed", "ModelUncertainty", "Runs", "SeriesFormat", "TimeSeries", "WindClimate",
-    "WindGap", "as_paths", "characteristic_value", "count_cycles", "equivalent_load", "find_files", "members",
-    "read_series", "read_table", "source_files", "stuck_rows", "wind_climate", "wind_gaps",
+    "Characteristic",
+    "CharacteristicAnswer",
+    "DataTable",
+    "ExaminedWind",
+    "Extrapolated",
+    "Fitted",
+    "FromRuns",
+    "FromTable",
+    "FromWindRecord",
+    "MeasuredExtremeWind",
+    "MeasuredTurbulence",
+    "MeasuredWindSpeed",
+    "ModelUncertainty",
+    "Runs",
+    "SeriesFormat",
+    "TimeSeries",
+    "WindClimate",
+    "WindGap",
+    "as_paths",
+    "characteristic_value",
+    "count_cycles",
+    "equivalent_load",
+    "find_files",
+    "members",
+    "read_series",
+    "read_table",
+    "source_files",
+    "stuck_rows",
+    "wind_climate",
+    "wind_gaps",
 ]  # fmt: skip
 
 
@@ -50,6 +83,7 @@ def windrel_variables() -> dict[str, type[windrel.RandomVariable]]:
         "model-uncertainty": ModelUncertainty,
         "measured-wind-speed": MeasuredWindSpeed,
         "measured-turbulence": MeasuredTurbulence,
+        "measured-extreme-wind": MeasuredExtremeWind,
     }
 
 

@@ -35,7 +35,10 @@ FAMILIES = {
     "gev-bounded": (GEV, {"shape": -0.2, "loc": 9, "scale": 2}, stats.genextreme(0.2, 9, 2), ("shape",)),
     "gev-gumbel": (GEV, {"shape": 0, "loc": 9, "scale": 2}, stats.gumbel_r(9, 2), ("shape",)),
     "pareto-heavy": (
-        windrel.GeneralisedPareto, {"shape": 0.2, "loc": 9, "scale": 2}, stats.genpareto(0.2, 9, 2), ("shape",)
+        windrel.GeneralisedPareto,
+        {"shape": 0.2, "loc": 9, "scale": 2},
+        stats.genpareto(0.2, 9, 2),
+        ("shape",),
     ),
     "pareto-bounded": (windrel.GeneralisedPareto, {"shape": -0.2, "scale": 2}, stats.genpareto(-0.2, 0, 2), ()),
     "pareto-exponential": (windrel.GeneralisedPareto, {"shape": 0, "scale": 2}, stats.expon(0, 2), ("shape",)),

@@ -7,7 +7,7 @@ from scipy import integrate, stats
 
 import windrel
 from windrel import InputError
-from windrel_loads.climate import MeasuredTurbulence, WindClimate
+from windrel_loads import MeasuredTurbulence, WindClimate
 
 
 def lognormal(v):

@@ -10,12 +10,15 @@ import scipy
 
 import windrel
 from windrel import Answer, InputError
-from windrel_loads.statistics.sample import FromSample
+from windrel_loads.statistics.sample import FromSample, labelled
 
 
 @attrs.frozen(kw_only=True)
 class CharacteristicAnswer(Answer):
-    """`value` is the characteristic value, and `factor` its k. `cov` is the known one, or else the sample's."""
+    """`value` is the characteristic value, and `factor` its k. `cov` is the known one, or else the sample's.
+
+    `unit` is the one that the data states, or "".
+    """
 
     value: float
     quantile: float
@@ -24,13 +27,17 @@ class CharacteristicAnswer(Answer):
     mean: float
     cov: float
     factor: float
+    unit: str = ""
     sample: windrel.Array = attrs.field(repr=False, eq=False)
+
+    def summary(self) -> dict[str, Any]:
+        return {name: value for name, value in super().summary().items() if value != ""}
 
     def figures(self) -> list[windrel.Figure]:
         def draw(ax: Any) -> None:
             ax.plot(np.sort(self.sample), np.arange(1, self.count + 1) / (self.count + 1), "o", label="values")
             ax.axvline(self.value, color="k", linestyle="--", label=f"characteristic: {self.value:.4g}")
-            ax.set(xlabel="value", ylabel="probability of a lower value", ylim=(0, 1))
+            ax.set(xlabel=labelled("value", self.unit), ylabel="probability of a lower value", ylim=(0, 1))
             ax.legend()
 
         return [windrel.Figure(name="sample", title=f"The sample and its {self.quantile:g} quantile", draw=draw)]
@@ -58,10 +65,12 @@ class Characteristic(FromSample, windrel.Analysis):
 
     @cached_property
     def _answer(self) -> CharacteristicAnswer:
-        (x,), warnings = self._gather((self._source,))
+        x = self.scale * self._data.values[0]
+        warnings = self._data.warnings
         logarithmic = self.distribution == "lognormal"
         if logarithmic and x.min() <= 0:
-            raise InputError(f"lognormal values are above 0, but value {x.argmin() + 1} is {x.min():g}.", self._source)
+            place = f"value {x.argmin() + 1} is {x.min() / self.scale:g}{self._data.row(x.argmin())}"
+            raise InputError(f"lognormal values are above 0, but {place}.", self._source)
         if self.cov is None and (len(x) < 3 or not np.ptp(x)):
             raise InputError("needs at least 3 values that are not all the same, or else a known `cov`.", self._source)
         y = np.log(x) if logarithmic else x
@@ -84,6 +93,7 @@ class Characteristic(FromSample, windrel.Analysis):
                 mean=float(x.mean()),
                 cov=self.cov or float(np.sqrt(np.expm1(s**2)) if logarithmic else s / abs(x.mean())),
                 factor=k,
+                unit=self._unit,
                 sample=x,
                 warnings=warnings,
             )

@@ -18,13 +18,17 @@ FAMILIES: dict[str, tuple[Callable[..., RandomVariable], tuple[str, ...]]] = {
     "weibull3": (windrel.Weibull, ("loc", "scale", "shape")),
     "gev": (windrel.GEV, ("loc", "scale", "shape")),
     "exponential": (windrel.Exponential, ("scale",)),
+    "generalised-pareto": (windrel.GeneralisedPareto, ("scale", "shape")),
 }
 """Each distribution's class, and the names of the parameters that are estimated."""
 
 DISTRIBUTIONS = tuple(FAMILIES)
 METHODS = ("mle", "moments", "tail")
-POSITIVE = ("lognormal", "weibull", "exponential")
+POSITIVE = ("lognormal", "weibull", "exponential", "generalised-pareto")
 """The distributions that start at zero."""
+
+SIGNED_SHAPE = ("gev", "generalised-pareto")
+"""The distributions whose shape ξ can have either sign."""
 
 Parameters = tuple[Array, ...]
 
@@ -110,6 +114,8 @@ def _mle(x: Array, distribution: str) -> Parameters:
             return _mirrored(*_gev_mle(-x))
         case "gev":
             return _gev_mle(x)
+        case "generalised-pareto":
+            return _pareto_mle(x)
     return (_mean(x),)
 
 
@@ -149,6 +155,20 @@ def _gev_mle(x: Array) -> Parameters:
     return profile(least_cost(lambda t: profile(t)[0], grid, len(x), inside=True))[1]
 
 
+def _pareto_mle(x: Array) -> Parameters:
+    """If z is generalised Pareto, ln(1 + c z) / c is exponential for some c, as in `_gev_mle`."""
+    unit = x.max(axis=-1, keepdims=True)
+    z = x / unit
+
+    def profile(t: Array) -> tuple[Array, Parameters]:
+        c = np.expm1(t)
+        scale = _mean(np.log1p(c * z) / c)
+        return np.log(scale) + c * scale, (unit * scale, c * scale)
+
+    grid = np.sinh(np.linspace(-3.1, 3.2, 36))
+    return profile(least_cost(lambda t: profile(t)[0], grid, len(x), inside=True))[1]
+
+
 def _mirrored(loc: Array, scale: Array, shape: Array) -> Parameters:
     """The Weibull distribution of x where −x is GEV with an upper bound."""
     shape = np.where(shape < 0, shape, np.nan)
@@ -174,6 +194,9 @@ def _moments(x: Array, distribution: str) -> Parameters:
             return _mirrored(*_gev_l_moments(-x[:, ::-1]))
         case "gev":
             return _gev_l_moments(x)
+        case "generalised-pareto":
+            shape = (1 - (mean / std) ** 2) / 2
+            return mean * (1 - shape), shape
     return (mean,)
 
 
@@ -215,7 +238,20 @@ def _tail(x: Array, distribution: str, used: int) -> Parameters:
             y = -np.log(-np.log(p))
             shape = least_cost(lambda a: _line(y * scipy.special.exprel(a * y), x)[2], np.linspace(-1, 1, 12), len(x))
             return *_line(y * scipy.special.exprel(shape * y), x)[:2], shape
-    return (_mean(x * hazard) / _mean(hazard**2),)
+        case "generalised-pareto":
+
+            def line(shape: Array) -> Parameters:
+                return _proportional(hazard * scipy.special.exprel(shape * hazard), x)
+
+            shape = least_cost(lambda a: line(a)[1], np.linspace(-1, 1, 12), len(x))
+            return line(shape)[0], shape
+    return _proportional(hazard, x)[:1]
+
+
+def _proportional(y: Array, x: Array) -> Parameters:
+    """The slope and mean squared residual of x on y, through the origin."""
+    slope = _mean(x * y) / _mean(y**2)
+    return slope, _mean((x - slope * y) ** 2)
 
 
 def _line(y: Array, x: Array) -> Parameters:

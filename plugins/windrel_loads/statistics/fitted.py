@@ -11,12 +11,12 @@ import windrel
 from windrel import Array, Assumption, Figure, InputError, RandomVariable, Table, as_declared
 from windrel_loads.statistics import goodness
 from windrel_loads.statistics.bayes import update
-from windrel_loads.statistics.estimation import POSITIVE, estimate_parameters, tail_count, variable
+from windrel_loads.statistics.estimation import POSITIVE, SIGNED_SHAPE, estimate_parameters, tail_count, variable
 from windrel_loads.statistics.likelihood import Likelihood
 from windrel_loads.statistics.pivot import pivot
 from windrel_loads.statistics.posterior import integrate
-from windrel_loads.statistics.sample import FromSample, as_source
-from windrel_loads.statistics.shape_posterior import PRIOR_STD, integrate_shape
+from windrel_loads.statistics.sample import Columns, FromSample, as_source
+from windrel_loads.statistics.shape_posterior import PARETO_PRIOR, PRIOR_STD, integrate_shape
 from windrel_loads.statistics.uncertain import Uncertain
 
 _ASYMPTOTIC_FROM = 25  # values; Sørensen, Probabilistic design of wind turbines, gives 25 to 30
@@ -52,15 +52,17 @@ class Estimated(RandomVariable):
 class Fitted(FromSample, Estimated):
     """A distribution fitted to independent values, with the uncertainty of its parameters.
 
-    `scale` multiplies the values before the fit, such as 1000 for kNm to Nm; a `prior` is in the new unit.
+    A model that states a unit converts the variable from the unit of its data, unless `scale` is given. That multiplies
+    the values before the fit, such as 1000 for kNm to Nm. A `prior` is in the unit of the fit.
     `right_censored` and `left_censored` mark values that are only lower or upper limits, by a column or a list.
     `prior` gives the method "bayes" a variable or a known number for any of the distribution's own parameters.
     With `statistical_uncertainty`, this is the predictive distribution, and a problem draws its parameters once.
     `mean` and `std` are always those of `best_fit`, since a predictive distribution may have none.
     """
 
-    scale: float = attrs.field(default=1.0, validator=windrel.number(above=0))
-    distribution: Literal["normal", "lognormal", "gumbel", "weibull", "weibull3", "gev", "exponential"]
+    distribution: Literal[
+        "normal", "lognormal", "gumbel", "weibull", "weibull3", "gev", "exponential", "generalised-pareto"
+    ]
     method: Literal["mle", "moments", "tail", "bayes"] = "mle"
     tail: float = attrs.field(default=0.2, validator=windrel.number(above=0, at_most=1))
     right_censored: tuple[bool, ...] | str | None = attrs.field(default=None, converter=as_source, repr=False)
@@ -77,19 +79,23 @@ class Fitted(FromSample, Estimated):
         self.best_fit  # noqa: B018
 
     @cached_property
-    def _data(self) -> tuple[list[Array], tuple[str, ...]]:
+    def _data(self) -> Columns:
         return self._gather((self._source,), ("left_censored", "right_censored"))
+
+    @property
+    def stated_unit(self) -> str:
+        return self._unit
 
     @cached_property
     def _sample(self) -> Likelihood:
-        given, left, right = self._data[0]
+        given, left, right = self._data.values
         x = self.scale * given
         if (left & right).any():
             raise InputError(f"value {np.argmax(left & right) + 1} is marked as both left and right censored.")
         if (left | right).any() and self.method not in ("mle", "bayes"):
             raise InputError(f'"{self.method}" cannot take censored values. Use "mle" or "bayes".', "method")
         if self.distribution in POSITIVE and self.method != "tail" and x.min() <= 0:
-            place = f"value {np.argmin(x) + 1} of {len(x)} is {given.min():g}"
+            place = f"value {np.argmin(x) + 1} of {len(x)} is {given.min():g}{self._data.row(np.argmin(x))}"
             raise InputError(f"a {self.distribution} fit needs values above 0, but {place}.", self._source)
         return Likelihood(distribution=self.distribution, x=x, left=left, right=right, origin=np.empty(0))
 
@@ -120,8 +126,9 @@ class Fitted(FromSample, Estimated):
 
     @cached_property
     def _uncertain(self) -> Uncertain:
-        if self.method == "bayes":
-            return update(self._sample, self.prior)
+        is_pareto = self.distribution == "generalised-pareto"
+        if self.method == "bayes" or (is_pareto and self.method == "mle"):
+            return update(self._sample, {**PARETO_PRIOR, **self.prior} if is_pareto else self.prior)
         sample = self._fitted
         if self.method != "mle":
             return Uncertain(likelihood=sample, coordinates=pivot(sample, self.method, self.tail))
@@ -137,6 +144,8 @@ class Fitted(FromSample, Estimated):
         except InputError:
             if not self._censored.any():
                 raise
+        if self.distribution == "generalised-pareto":
+            return np.array([self._sample.x.mean(), 0.0])
         if self.distribution not in ("gev", "weibull3"):
             return estimate_parameters(self._sample.x, self.distribution, "moments")
         x = self._sample.x  # ties at a limit can leave no maximum; a start only has to cover every value
@@ -198,7 +207,7 @@ class Fitted(FromSample, Estimated):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self._data[1], *self._warnings_on_size(), *self._warnings_on_fit())
+        return (*self._data.warnings, *self._warnings_on_size(), *self._warnings_on_fit())
 
     @property
     def assumptions(self) -> tuple[Assumption, ...]:
@@ -213,19 +222,29 @@ class Fitted(FromSample, Estimated):
                     warning=self._left_out if self._used < _ASYMPTOTIC_FROM else "",
                 ),
             )
-        if len(self.parameters) < 3:
+        if not self._has_free_tail:
             return ()
         text = "The error of the fitted shape is normal, as it is in a large sample."
-        if self.method == "mle":
-            text = f"Before the data, the GEV shape is normal with mean 0 and std {PRIOR_STD:g}, and above −1."
+        if self.method in ("mle", "bayes"):
+            name = "GEV shape" if len(self.parameters) == 3 else "shape"
+            text = f"Before the data, the {name} is normal with mean 0 and std {PRIOR_STD:g}, and above −1."
             text += " The Weibull shape is −1 over it." if self.distribution == "weibull3" else ""
         best, predictive = (variable.ppf([0.001, 0.999]) for variable in (self.best_fit, self))
         effect = (
             f"The uncertainty moves the 0.1 % quantile from {best[0]:.4g} to {predictive[0]:.4g}, and the 99.9 % "
-            f"quantile from {best[1]:.4g} to {predictive[1]:.4g}. With three parameters that is approximate: in "
-            "trials with 30 values, a claimed β of 3.1 was up to 0.4 too high."
+            f"quantile from {best[1]:.4g} to {predictive[1]:.4g}."
         )
+        if len(self.parameters) == 3:
+            effect += (
+                " With three parameters that is approximate: in trials with 30 values, a claimed β of 3.1 was up to "
+                "0.4 too high."
+            )
         return (Assumption(name="distribution", text=text, source="windrel's own choice", effect=effect),)
+
+    @property
+    def _has_free_tail(self) -> bool:
+        """Whether the data alone must tell a bounded tail from a heavy one."""
+        return self.distribution in ("weibull3", *SIGNED_SHAPE) and "shape" not in self.prior
 
     @property
     def _few(self) -> str:
@@ -239,7 +258,7 @@ class Fitted(FromSample, Estimated):
         found = []
         if self._used < _ASYMPTOTIC_FROM and not self.statistical_uncertainty:
             found.append(self._left_out)
-        elif self._used < _ASYMPTOTIC_FROM and len(self.parameters) > 2:
+        elif self._used < _ASYMPTOTIC_FROM and self._has_free_tail:
             advice = "Use a larger `tail`" if self.method == "tail" else "Use fewer parameters"
             approximate = f"below {_ASYMPTOTIC_FROM}, the statistical uncertainty is approximate"
             found.append(f"{self._few}; {approximate}. {advice} or more values.")
@@ -262,9 +281,11 @@ class Fitted(FromSample, Estimated):
         if self.distribution == "gev" and shape < 0:
             bound = self.parameters["loc"] - self.parameters["scale"] / shape
             found.append(f"the fitted shape is negative, so the best fit allows no value above {bound:.4g}.")
-        if len(self.parameters) == 3:
-            error = np.sqrt(self.covariance[2, 2])
-            if error > (0.25 if self.distribution == "gev" else shape / 2):
+        if self.distribution == "generalised-pareto" and shape < 0 and not self.statistical_uncertainty:
+            found.append("the fitted shape is negative, so it sets an upper bound. Keep `statistical_uncertainty`.")
+        if self._has_free_tail:
+            error = np.sqrt(self.covariance[-1, -1])
+            if error > (0.25 if self.distribution in SIGNED_SHAPE else shape / 2):
                 found.append(f"the shape is only known as {shape:.2g} ± {error:.2g}, so the far tail is a guess.")
         irregular = {"gev": shape <= -0.5, "weibull3": shape <= 2}.get(self.distribution)
         if self.method == "mle" and irregular:
@@ -283,6 +304,7 @@ class Fitted(FromSample, Estimated):
         return {
             "distribution": self.distribution,
             "method": self.method,
+            **({"unit": self.stated_unit} if self.stated_unit else {}),
             "count": len(self._censored),
             "censored": int(self._censored.sum()),
             "parameters": self.parameters,
@@ -301,7 +323,8 @@ class Fitted(FromSample, Estimated):
         if self.goodness_of_fit:
             rows.append(["p-value of the fit", self.goodness_of_fit["p_value"], None])
         censored = f", {facts['censored']} censored" if facts["censored"] else ""
-        title = f"{self.distribution} by {self.method}, {facts['count']} values{censored}"
+        unit = f" in {self._unit}" if windrel.is_unit(self._unit) else ""
+        title = f"{self.distribution} by {self.method}, {facts['count']} values{unit}{censored}"
         return [Table(title=title, columns=["", "estimate", "standard error"], rows=rows)]
 
     def figures(self) -> list[Figure]:
@@ -309,5 +332,4 @@ class Fitted(FromSample, Estimated):
 
     def _draw(self, ax: Any) -> None:
         curves = {"best fit": self.best_fit, **({"predictive": self} if self.statistical_uncertainty else {})}
-        label = (self.column or "value") + (f" · {self.scale:g}" if self.scale != 1 else "")
-        goodness.draw_paper(ax, self._sample, curves, label)
+        goodness.draw_paper(ax, self._sample, curves, self._label)

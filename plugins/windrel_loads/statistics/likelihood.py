@@ -9,7 +9,7 @@ import scipy
 
 from windrel import Array, InputError, RandomVariable
 from windrel_loads.statistics.condensing import condense
-from windrel_loads.statistics.estimation import FAMILIES, POSITIVE
+from windrel_loads.statistics.estimation import FAMILIES, POSITIVE, SIGNED_SHAPE
 
 _POSITIVE = ("std", "log_std", "scale", "shape")
 
@@ -66,7 +66,7 @@ class Likelihood:
         return np.stack(np.broadcast_arrays(*(found[name] for name in self.names)), axis=-1)
 
     def is_positive(self, name: str) -> bool:
-        return name in _POSITIVE and (self.distribution, name) != ("gev", "shape")
+        return name in _POSITIVE and not (name == "shape" and self.distribution in SIGNED_SHAPE)
 
     def _moved(self, name: str, w: Array, found: Mapping[str, Any]) -> Any:
         at = dict(zip(self.names, self.origin, strict=True))
@@ -77,7 +77,7 @@ class Likelihood:
                 return at[name] * np.exp(w) * found["shape"] / at["shape"]
             case "weibull3", "loc":
                 return at[name] + at["scale"] * (1 + w / at["shape"]) - found["scale"]
-            case "gev", "shape":
+            case "gev" | "generalised-pareto", "shape":
                 return at[name] + w
         return at[name] * np.exp(w) if name in _POSITIVE else at[name] + self.origin[1] * w
 
@@ -85,16 +85,19 @@ class Likelihood:
         """The inverse of `parameters`, where there is no prior."""
         at = dict(zip(self.names, self.origin, strict=True))
         to = dict(zip(self.names, np.moveaxis(parameters, -1, 0), strict=True))
-        w = {n: np.log(to[n] / at[n]) if self.is_positive(n) else (to[n] - at[n]) / self.origin[1] for n in self.names}
+        w = {name: self._step(name, at[name], to[name]) for name in self.names}
         match self.distribution:
             case "weibull":
                 w["scale"] = w["scale"] * at["shape"]
             case "weibull3":
                 w["scale"] = w["scale"] - w["shape"]
                 w["loc"] = ((to["loc"] + to["scale"] - at["loc"]) / at["scale"] - 1) * at["shape"]
-            case "gev":
-                w["shape"] = to["shape"] - at["shape"]
         return np.stack([w[name] for name in self.free], axis=-1)
+
+    def _step(self, name: str, start: Any, end: Any) -> Any:
+        if self.is_positive(name):
+            return np.log(end / start)
+        return end - start if name == "shape" else (end - start) / self.origin[1]
 
     def log_density(self, w: Array) -> Array:
         """The log-likelihood at `w` plus the logarithm of the prior density; −inf where it is impossible."""
@@ -164,6 +167,9 @@ def _log_terms(distribution: str, x: Array, parameters: Array, side: int) -> Any
     elif distribution == "gev":
         log_t = np.where(own["shape"] == 0, -y, -np.log1p(np.maximum(own["shape"] * y, -1)) / own["shape"])
         log_slope = (1 + own["shape"]) * log_t
+    elif distribution == "generalised-pareto":
+        hazard = np.where(own["shape"] == 0, y, np.log1p(np.maximum(own["shape"] * y, -1)) / own["shape"])
+        log_t, log_slope = np.log(hazard), -own["shape"] * hazard
     else:
         shape, log_y = own.get("shape", 1.0), np.log(np.maximum(y, 0))
         log_t, log_slope = shape * log_y, np.log(shape) + (shape - 1) * log_y

@@ -11,7 +11,7 @@ import scipy
 import windrel
 from windrel import Array, Assumption, Figure, InputError, RandomVariable, Table
 from windrel_loads.statistics.fitted import Estimated, Fitted
-from windrel_loads.statistics.sample import FromColumns, as_source
+from windrel_loads.statistics.sample import Columns, FromColumns, as_source, labelled
 
 
 @attrs.frozen(kw_only=True)
@@ -20,30 +20,45 @@ class ModelUncertainty(FromColumns, Estimated):
 
     With m and s the mean and the n − 1 standard deviation of ln(tested / predicted), the bias is the mean of X,
     exp(m + s² / 2), and its CoV is √(exp(s²) − 1). With `statistical_uncertainty`, m and s are uncertain too.
+    Where both state a unit, the predicted values are turned into that of the tested ones.
     """
 
-    tested: tuple[float, ...] | str = attrs.field(converter=as_source)
-    predicted: tuple[float, ...] | str = attrs.field(converter=as_source)
+    tested: tuple[float, ...] | str = attrs.field(converter=as_source, metadata={"unit": "any"})
+    predicted: tuple[float, ...] | str = attrs.field(converter=as_source, metadata={"unit": "any"})
     statistical_uncertainty: bool = True
 
     def __attrs_post_init__(self) -> None:
-        tested, predicted = self._data[0]
+        tested, predicted = self._pairs
         if len(tested) < 3:
             raise InputError(f"needs at least 3 pairs of tested and predicted values, not {len(tested)}.")
         if (wrong := np.sign(tested) * np.sign(predicted) <= 0).any():
             i = np.argmax(wrong)
-            pair = f"pair {i + 1} has {tested[i]:g} tested and {predicted[i]:g} predicted"
+            pair = f"pair {i + 1} has {tested[i]:g} tested and {predicted[i]:g} predicted{self._data.row(i)}"
             raise InputError(f"{pair}, but a lognormal factor needs a ratio above 0.")
         if np.ptp(np.log(tested / predicted)) < 1e-9:
             raise InputError("tested / predicted is the same in every pair, so it shows no scatter.")
 
     @cached_property
-    def _data(self) -> tuple[list[Array], tuple[str, ...]]:
+    def _data(self) -> Columns:
         return self._gather(("tested", "predicted"))
 
     @cached_property
+    def _factor(self) -> float | None:
+        """What turns the predicted values into the unit of the tested ones, if both state one."""
+        tested, predicted = self._data.units
+        if not all(windrel.is_unit(unit) and unit not in ("-", "min") for unit in (tested, predicted)):
+            return None
+        with windrel.within("predicted"):
+            return windrel.unit_factor(predicted, tested)
+
+    @cached_property
+    def _pairs(self) -> tuple[Array, Array]:
+        tested, predicted = self._data.values
+        return tested, predicted * (self._factor or 1.0)
+
+    @cached_property
     def _ratios(self) -> Array:
-        return np.asarray(np.divide(*self._data[0]))
+        return np.asarray(np.divide(*self._pairs))
 
     @cached_property
     def best_fit(self) -> RandomVariable:
@@ -66,7 +81,10 @@ class ModelUncertainty(FromColumns, Estimated):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        found, size = [*self._data[1], *self._fit.warnings], np.log(abs(self._data[0][1]))
+        found = [*self._data.warnings, *self._fit.warnings]
+        if self._factor is None and not 0.1 < self.bias < 10:
+            found.append(f"the bias is {self.bias:.3g}, as if the tested and predicted values had different units.")
+        size = np.log(abs(self._pairs[1]))
         if np.ptp(size) and (trend := scipy.stats.linregress(size, np.log(self._ratios))).pvalue < 0.01:
             change = math.expm1(trend.slope * np.ptp(size))
             found += [f"the bias changes by {change:+.0%} over the predicted range, so one factor does not suit all."]
@@ -88,9 +106,10 @@ class ModelUncertainty(FromColumns, Estimated):
         return (*self._fit.assumptions, lognormal)
 
     def details(self) -> dict[str, Any]:
-        tested, predicted = self._data[0]
+        tested, predicted = self._pairs
         return {
             "count": len(tested),
+            **({"unit_of_tests": self._data.units[0]} if self._factor else {}),
             "bias": self.bias,
             "cov": self.cov,
             "least_squares_bias": float(tested @ predicted / (predicted @ predicted)),
@@ -107,9 +126,10 @@ class ModelUncertainty(FromColumns, Estimated):
         return [Figure(name="pairs", title="Tested and predicted values", draw=self._draw), *self._fit.figures()]
 
     def _draw(self, ax: Any) -> None:
-        tested, predicted = self._data[0]
+        tested, predicted = self._pairs
         ax.plot(predicted, tested, "o", markersize=4)
         ax.axline((0, 0), slope=1, color="grey", linestyle=":", label="no bias")
         ax.axline((0, 0), slope=self.bias, color="C1", label=f"bias {self.bias:.3g}")
-        ax.set(xlabel="predicted", ylabel="tested")
+        unit = self._data.units[0] if self._factor else ""
+        ax.set(xlabel=labelled("predicted", unit), ylabel=labelled("tested", unit))
         ax.legend()

@@ -52,7 +52,7 @@ class Pivot:
 def pivot(sample: Likelihood, method: str, tail: float) -> Pivot:
     """The law of the errors that `method` makes in samples from the distribution at `sample.origin`."""
     errors = list(_errors(sample, method, tail).T)
-    has_shape = len(errors) == 3
+    has_shape = _has_shape(sample)
     shape = errors.pop(0) if has_shape else np.zeros_like(errors[0])
     sign = -1 if sample.distribution == "weibull" else 1  # its shape is the inverse of the scale of ln x
     log_scale = sign * errors.pop(0)
@@ -68,10 +68,15 @@ def pivot(sample: Likelihood, method: str, tail: float) -> Pivot:
     )
 
 
+def _has_shape(sample: Likelihood) -> bool:
+    """Whether it has a shape that is not the inverse of a scale."""
+    return len(sample.free) == 3 or sample.distribution == "generalised-pareto"
+
+
 def _widening(sample: Likelihood) -> float:
     """Empirical: chosen so that the true failure frequency over repeated samples is about that claimed, or lower."""
     n = len(sample.x)
-    if len(sample.free) == 3:
+    if _has_shape(sample):
         return 1 + 1 / math.sqrt(n)
     return 1 + 0.5 / n if sample.distribution in ("gumbel", "weibull") else 1.0
 

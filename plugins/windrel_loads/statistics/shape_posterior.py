@@ -6,12 +6,15 @@ import attrs
 import numpy as np
 import scipy
 
-from windrel import Array
+from windrel import Array, Normal, Truncated
 from windrel_loads.statistics.likelihood import Likelihood
 from windrel_loads.statistics.posterior import scores_of
 
 PRIOR_STD = 0.5
 """The prior of the GEV shape ξ is normal about 0 and cut off at −1. A Weibull shape is −1 / ξ."""
+
+PARETO_PRIOR = {"shape": Truncated(variable=Normal(mean=0, std=PRIOR_STD), lower=-1)}
+"""The same for the generalised Pareto distribution, whose ξ is that of its maxima."""
 
 _STEP = 0.5
 _SCORES = np.arange(-8, 8.1, _STEP)

@@ -1,0 +1,165 @@
+"""The time of each row of a record, in whichever columns it is written."""
+
+import re
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+import windrel
+from windrel import Array, InputError
+from windrel_loads.tables import DataTable
+
+DAY = 86400.0
+
+_NAMED = re.compile("date|time|stamp|epoch|unix|utc", re.IGNORECASE)
+_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d\d?|(?:19|20)\d\d[01]\d[0-3]\d(?:$|[-T_ ]?\d\d)")
+_OTHER_DATE = re.compile(r"\d[-/ ][A-Za-z]{3,9}[-/ ]\d\d|[A-Za-z]{3,9} \d\d?,? \d{4}")
+_CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([AP]M)?", re.IGNORECASE)
+_PARTS = (  # only its case tells MM, the month, from mm
+    "(?i:#?(?:yy|yyyy|yr|year))", "MM|(?i:mo|mon|month)", "(?i:dd|dy|day)", "(?i:hh|hr|hour)", "mm|(?i:mi|mn|minute)",
+)  # fmt: skip
+_SOURCE = re.compile(r"(?:wind.?)?(?:turbine|wtg|mast|station|site|sensor).?(?:name|id|no\.?|nr|number)?", re.I)
+_SAMPLED = 200  # rows that show what a column holds
+
+
+class Stamps(NamedTuple):
+    """Each row's time in seconds: since 1970 if it is `dated`, and else since any start."""
+
+    seconds: Array
+    dated: bool = True
+
+
+def distinct(seconds: Array) -> Array:
+    """In order, and each once. It is quick where they are nearly in order."""
+    ordered = np.sort(seconds, kind="stable")
+    return np.asarray(ordered[np.diff(ordered, prepend=np.nan) != 0])
+
+
+def find_stamps(table: DataTable, time: str | None) -> tuple[Stamps | None, str]:
+    """The stamps in the column `time` or in any that holds some; or None, and why a likely column was of no use."""
+    if time:
+        return _read(table, time), ""
+    fault = ""
+    best, most = None, 1
+    for name in sorted(table.columns, key=lambda name: not _NAMED.search(name)):
+        cell = _cell(table, len(table) // 2, name)
+        if _DATE.match(cell) or _OTHER_DATE.search(cell) or re.match("date|time|epoch|unix", name, re.IGNORECASE):
+            try:
+                stamps = _read(table, name)
+            except InputError as error:
+                fault = fault or str(error)
+                continue
+            if (count := len(distinct(stamps.seconds))) > most:  # one date in every row is that of an export
+                best, most = stamps, count
+            if 2 * most > len(table):
+                break
+    best = best or _from_parts(table)
+    return best, "" if best else fault
+
+
+def source_column(table: DataTable, seconds: Array | None) -> tuple[str, str] | None:
+    """A column that tells several turbines or masts apart, and one of its values.
+
+    That is one whose name says so, or one with few values that differ where the `seconds` are the same.
+    """
+    rows = np.linspace(0, len(table) - 1, _SAMPLED).astype(int)
+    pairs = np.empty((0, 2), int)
+    if seconds is not None:
+        order = np.argsort(seconds, kind="stable")
+        twins = np.flatnonzero(np.diff(seconds[order]) == 0)
+        twins = twins[:: 1 + len(twins) // _SAMPLED]
+        pairs = np.column_stack([order[twins], order[twins + 1]])
+    for name in sorted(table.columns, key=lambda name: not _SOURCE.fullmatch(name)):
+        values = {_cell(table, row, name) for row in (*rows, *range(min(len(table), _SAMPLED)))} - {""}
+        if len(values) < 2 or any(re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*", value) for value in values):
+            continue
+        if _SOURCE.fullmatch(name):
+            return name, min(values)
+        if len(pairs) and len(values) < 50 and all(_cell(table, a, name) != _cell(table, b, name) for a, b in pairs):
+            return name, min(values)
+    return None
+
+
+def _cell(table: DataTable, row: int, name: str) -> str:
+    with suppress(InputError):  # two columns of one name
+        return table.text(int(row), name)
+    return ""
+
+
+def _read(table: DataTable, name: str) -> Stamps:
+    try:
+        seconds = table.times(name).astype("datetime64[s]").astype(float)
+    except InputError:
+        if counted := _counted(table, name):
+            return counted
+        raise
+    return _through_the_day(table, seconds)
+
+
+def _through_the_day(table: DataTable, seconds: Array) -> Stamps:
+    """The stamps, with the time of day added where many rows share a bare date."""
+    if (seconds % DAY).any() or 2 * len(days := distinct(seconds)) > len(seconds):
+        return Stamps(seconds)
+    if (clock := _clock(table)) is not None:
+        return Stamps(seconds + clock)
+    if len(days) == 1 or source_column(table, seconds):
+        return Stamps(seconds)
+    return Stamps(_spread(seconds, days))
+
+
+def _counted(table: DataTable, name: str) -> Stamps | None:
+    """Numbers with a unit of time, or the seconds since 1970."""
+    with suppress(InputError):
+        numbers = table.numbers(name)
+        if numbers.min() > 3e8 and numbers.max() < 4e9:
+            return Stamps(numbers)
+        return Stamps(np.round(numbers * windrel.unit_factor(table.unit(name), "s")), dated=False)
+    return None
+
+
+def _clock(table: DataTable) -> Array | None:
+    """The seconds since midnight, where they are in another column than the date."""
+    for name in table.columns:
+        if _CLOCK.fullmatch(_cell(table, 0, name)):
+            cells = table.texts(name)
+            known = {cell: _since_midnight(cell) for cell in set(cells)}
+            seconds = np.fromiter(map(known.__getitem__, cells), float, len(cells))
+            if np.isnan(seconds).any():
+                row = int(np.isnan(seconds).argmax())
+                raise InputError(f"{table.path}, row {table.lines[row]}: '{cells[row]}' is no time such as 14:10.")
+            return seconds
+    return None
+
+
+def _since_midnight(cell: str) -> float:
+    if not (match := _CLOCK.fullmatch(cell)):
+        return np.nan
+    hour, minute, second = map(int, match.groups("0")[:3])
+    if match[4]:
+        hour = hour % 12 + 12 * (match[4].upper() == "PM")
+    return 3600.0 * hour + 60 * minute + second
+
+
+def _spread(seconds: Array, days: Array) -> Array:
+    """Rows that have only a date follow each other through the day, as closely as on the usual day."""
+    order = np.argsort(seconds, kind="stable")
+    starts = np.searchsorted(seconds[order], days)
+    counts = np.diff(starts, append=len(seconds))
+    spread = seconds.copy()
+    spread[order] += np.round((np.arange(len(seconds)) - np.repeat(starts, counts)) * DAY / np.quantile(counts, 0.75))
+    return spread
+
+
+def _from_parts(table: DataTable) -> Stamps | None:
+    """From columns of the year, the month and the day, and of the hour and the minute if there are any."""
+    names = [next((name for name in table.columns if re.fullmatch(part, name)), None) for part in _PARTS]
+    if not all(names[:3]):
+        return None
+    with suppress(InputError):
+        year, month, day, hour, minute = (table.numbers(name) if name else np.zeros(len(table)) for name in names)
+        year = year + np.select([year < 69, year < 100], [2000, 1900])
+        months = (12 * (year - 1970) + month - 1).astype(int).astype("datetime64[M]")
+        seconds = months.astype("datetime64[s]").astype(float) + DAY * (day - 1) + 3600 * hour + 60 * minute
+        return _through_the_day(table, seconds)
+    return None

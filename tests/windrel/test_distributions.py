@@ -40,7 +40,7 @@ FAMILIES = {
         stats.genpareto(0.2, 9, 2),
         ("shape",),
     ),
-    "pareto-bounded": (windrel.GeneralisedPareto, {"shape": -0.2, "scale": 2}, stats.genpareto(-0.2, 0, 2), ()),
+    "pareto-bounded": (windrel.GeneralisedPareto, {"shape": -0.2, "scale": 2}, stats.genpareto(-0.2, 0, 2), ("shape",)),
     "pareto-exponential": (windrel.GeneralisedPareto, {"shape": 0, "scale": 2}, stats.expon(0, 2), ("shape",)),
     "scipy": (
         Scipy,

@@ -39,6 +39,7 @@ VARIABLES = {
     "extrapolated": {"table": "maxima.csv", "wind": "wind", "maximum": "load", "mean_wind": 10},
     "simulated-response": {"table": "maxima.csv", "wind": "wind", "maximum": "load"},
     "measured-wind-speed": MAST,
+    "measured-extreme-wind": {**MAST, "time_step": "3 h"},
     "measured-turbulence": {**MAST, "wind_std": "sigma"},
 }
 CRACK = {"initial_size": {"type": "exponential", "mean": 1}, "critical_size": 20, "cycles_per_year": 1e6, "m": 3.5}

@@ -280,8 +280,7 @@ def test_time_stamps_give_the_step_the_order_and_the_gaps(tmp_path):
     ("hours", "table", "fields", "message"),
     [
         (range(200), {}, {"time_step": 600}, "stamps are 3600 s apart"),
-        (range(200), {"name": "Other"}, {}, "give `time`"),
-        (range(200), {"name": "Other"}, {"time_step": 1}, "in seconds"),
+        (range(200), {"name": "Other"}, {"time_step": 600}, "stamps are 3600 s apart"),
         (range(200), {"unit": "deg"}, {}, "not a wind speed"),
         (range(50), {}, {}, "needs 100 usable speeds"),
         ([*range(200)] * 2, {}, {"time": "Time"}, "200 rows repeat"),
@@ -290,6 +289,21 @@ def test_time_stamps_give_the_step_the_order_and_the_gaps(tmp_path):
 def test_bad_records(tmp_path, hours, table, fields, message):
     with pytest.raises(InputError, match=message):
         WindRecord(**stamped(tmp_path, hours, **table), **fields)
+
+
+def test_a_record_without_stamps_needs_a_step_of_ten_minutes_or_more(tmp_path):
+    fields = record(tmp_path, winds(200))
+    with pytest.raises(InputError, match="give `time`"):
+        WindRecord(**fields | {"time_step": None})
+    with pytest.raises(InputError, match="in seconds"):
+        WindRecord(**fields | {"time_step": 1})
+    assert WindRecord(**fields | {"time_step": "10 min"}).step == 600
+
+
+def test_three_hourly_means_are_warned_of(tmp_path):
+    (warning,) = WindRecord(**stamped(tmp_path, range(0, 8766, 3))).warnings
+    assert "step of 3 h" in warning
+    assert "non-conservative" in warning
 
 
 def test_fields_that_contradict_each_other(thrust, tmp_path):

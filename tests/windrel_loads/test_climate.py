@@ -29,13 +29,13 @@ def write(file, header, *columns):
 
 @pytest.fixture(scope="module")
 def year(tmp_path_factory):
-    """One year of synthetic half-hourly records."""
+    """One year of synthetic ten-minute records, of which every third is kept."""
     times = np.arange("2023-01-01", "2024-01-01", 30, dtype="datetime64[m]")
     return write(tmp_path_factory.mktemp("mast") / "mast.csv", "time,v,sd", times, *synthetic(len(times)))
 
 
 def test_known_parameters_are_recovered(year):
-    climate = WindClimate(table=year, wind="v", wind_std="sd")
+    climate = WindClimate(table=year, wind="v", wind_std="sd", averaging_time="10 min")
     found = climate.details()
     assert (found["shape"], found["scale"]) == pytest.approx((2.2, 9), rel=0.02)  # 3 standard errors of the shape
     assert found["years"] == 1

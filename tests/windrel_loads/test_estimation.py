@@ -16,20 +16,26 @@ TRUE = {
     "weibull3": stats.weibull_min(2.5, 4, 10),
     "gev": stats.genextreme(-0.2, 10, 2),
     "exponential": stats.expon(scale=3),
+    "generalised-pareto": stats.genpareto(-0.15, scale=3),
 }
+
+
+def sample(name):
+    """Values to which the distribution can be fitted."""
+    return TRUE[name].rvs(80, random_state=3) if name == "generalised-pareto" else X
 
 
 @pytest.mark.parametrize("name", DISTRIBUTIONS)
 def test_maximum_likelihood_agrees_with_scipy(name):
     true = TRUE[name]
     x = true.rvs(150, random_state=1)
-    fixed = {"floc": 0} if name in ("lognormal", "weibull", "exponential") else {}
+    fixed = {"floc": 0} if name in ("lognormal", "weibull", "exponential", "generalised-pareto") else {}
     theirs, ours = true.dist(*true.dist.fit(x, **fixed)), estimate(x, name, "mle")
     assert np.log(ours.pdf(x)).sum() >= theirs.logpdf(x).sum() - 1e-8
     assert ours.ppf([0.1, 0.99]) == pytest.approx(theirs.ppf([0.1, 0.99]), rel=1e-3)
 
 
-@pytest.mark.parametrize("name", ["normal", "lognormal", "gumbel", "weibull"])
+@pytest.mark.parametrize("name", ["normal", "lognormal", "gumbel", "weibull", "generalised-pareto"])
 def test_moments_are_matched_with_the_unbiased_variance(name):
     fit = estimate(X, name, "moments")
     assert (fit.mean, fit.std) == pytest.approx((X.mean(), X.std(ddof=1)), rel=1e-10)
@@ -54,16 +60,17 @@ def test_a_tail_fit_recovers_exact_quantiles_whatever_lies_below(name):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("name", DISTRIBUTIONS)
 def test_rows_of_a_batch_are_fitted_alone_and_bad_ones_are_nan(name, method):
-    found = estimate([X, np.full(80, 2.0), X**1.1, np.r_[X[1:], np.nan]], name, method).ppf(0.99)
-    alone = [estimate(x, name, method).ppf(0.99) for x in (X, X**1.1)]
+    x = sample(name)
+    found = estimate([x, np.full(80, 2.0), x**1.1, np.r_[x[1:], np.nan]], name, method).ppf(0.99)
+    alone = [estimate(row, name, method).ppf(0.99) for row in (x, x**1.1)]
     np.testing.assert_allclose(found, [[alone[0]], [np.nan], [alone[1]], [np.nan]], rtol=1e-6)
 
 
 @settings(max_examples=30)
 @given(st.sampled_from(DISTRIBUTIONS), st.sampled_from(METHODS), st.integers(-12, 12))
 def test_units_and_order_do_not_matter(name, method, power):
-    scaled = estimate(X[::-1] * 10.0**power, name, method).isf(1e-3) / 10.0**power
-    assert scaled == pytest.approx(estimate(X, name, method).isf(1e-3), rel=1e-5)
+    scaled = estimate(sample(name)[::-1] * 10.0**power, name, method).isf(1e-3) / 10.0**power
+    assert scaled == pytest.approx(estimate(sample(name), name, method).isf(1e-3), rel=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -91,12 +91,16 @@ LAWS = {
     "weibull3": lambda loc, scale, shape: stats.weibull_min(shape, loc, scale),
     "gev": lambda loc, scale, shape: stats.genextreme(-shape, loc, scale),
     "exponential": lambda scale: stats.expon(0, scale),
+    "generalised-pareto": lambda scale, shape: stats.genpareto(shape, 0, scale),
 }
 
 
 @pytest.mark.parametrize("name", DISTRIBUTIONS)
 def test_a_censored_fit_has_the_peak_and_curvature_of_scipys_likelihood(name):
     x, left, right = X.clip(23, 33), X < 23, X > 33
+    if name == "generalised-pareto":
+        x = stats.genpareto(-0.1, 0, 3).rvs(200, random_state=1)
+        x, left, right = x.clip(0.3, 7), x < 0.3, x > 7
     fit = Fitted(values=x, left_censored=left, right_censored=right, distribution=name)
     peak, root = np.array(list(fit.parameters.values())), np.linalg.cholesky(fit.covariance)
 

@@ -361,6 +361,7 @@ class GeneralisedPareto(_Shaped):
 
     _shape: Number | None = attrs.field(default=None, alias="shape", validator=parameter())
 
+    _ways = f"shape, and with it: scale; mean; {_MOMENTS}"
     _shape_is_positive = False
 
     def _standard(self, u: Array, shape: Any) -> Any:
@@ -382,6 +383,3 @@ class GeneralisedPareto(_Shaped):
         with np.errstate(all="ignore"):
             mean = 1 / np.maximum(1 - shape, 0.0)
             return mean, mean / np.sqrt(np.maximum(1 - 2 * shape, 0.0))
-
-    def _shape_for(self, cov: Any) -> Any:
-        return (1 - 1 / cov**2) / 2

@@ -151,7 +151,7 @@ class Family(RandomVariable):
         return float(scale * self._moments(shape)[1] if self._std is None else self._std)
 
     def with_moments(self, mean: float, std: float) -> RandomVariable | None:
-        if not (self._has_shape and self._starts_at_zero):
+        if not (self._has_shape and self._shape_is_positive):
             return None
         fields: dict[str, Any] = {"mean": mean, "std": std, "loc": self._placement.loc}
         return type(self)(**fields)

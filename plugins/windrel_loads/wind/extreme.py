@@ -1,5 +1,6 @@
 """The year's largest wind speed, and the 50-year wind, from a mast record."""
 
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -13,6 +14,7 @@ from windrel_loads.statistics.exceedances import UncertainMaximum, yearly_maximu
 from windrel_loads.statistics.fitted import Estimated, Fitted
 from windrel_loads.statistics.goodness import plotting_positions
 from windrel_loads.statistics.uncertain import Uncertain
+from windrel_loads.wind.extreme_warnings import of_speeds, of_step
 from windrel_loads.wind.mast import FromMast
 from windrel_loads.wind.peaks import storm_rows, yearly_rows
 from windrel_loads.wind.record import ExaminedWind
@@ -24,7 +26,7 @@ _STORMS_A_YEAR = 10
 _DEFAULT_STORMS = 30  # at least, in a short record
 _FEWEST_STORMS = 10
 _FEWEST_YEARS = 3
-_SEPARATION = 4 * 86400.0  # s
+_SEPARATION = 48 * 3600.0  # s
 _COMPLETE = 0.9  # of a year
 _ONCE_IN_50 = 0.02
 
@@ -70,9 +72,7 @@ class MeasuredExtremeWind(FromMast, Estimated):
             choices = " or ".join(_DISTRIBUTIONS[self.method])
             raise InputError(f'must be {choices} with method = "{self.method}".', "distribution")
         if self.separation is not None and not 3600 <= self.separation <= 60 * 86400:
-            raise InputError(
-                f'must be from 1 h to 60 days, not {self.separation:g} s. Write such as "4 d".', "separation"
-            )
+            raise InputError(f'must be from 1 h to 60 days, not {self.separation:g} s. Try "48 h".', "separation")
         self.best_fit  # noqa: B018 - reads and fits, so that bad input is refused now
 
     @property
@@ -82,6 +82,10 @@ class MeasuredExtremeWind(FromMast, Estimated):
     @property
     def _by_storms(self) -> bool:
         return self.method == "storms"
+
+    @property
+    def _is_pareto(self) -> bool:
+        return self._by_storms and self.distribution != "exponential"
 
     @cached_property
     def _read(self) -> tuple[ExaminedWind, float]:
@@ -114,7 +118,7 @@ class MeasuredExtremeWind(FromMast, Estimated):
     def _threshold_for(self, count: int) -> float:
         """The level that about so many storms exceed. It lies between two peaks, so that rounding does no harm."""
         peaks = np.sort(self._record.speeds[self._storms])
-        lowest = peaks[-min(count, max(len(peaks) * 2 // 3, 1))]
+        lowest = peaks[-min(count, max(len(peaks) // 2, 1))]
         below = peaks[peaks < lowest]
         return float((lowest + below[-1]) / 2 if below.size else lowest)
 
@@ -136,9 +140,7 @@ class MeasuredExtremeWind(FromMast, Estimated):
                 f"{' or a lower `threshold`' if self.threshold else ''}."
             )
         if len(rows) > 0.9 * len(speeds):
-            warning = (
-                f"{len(rows)} of the {len(speeds)} peaks exceed the `threshold`, so it is not in the tail. Raise it."
-            )
+            warning = f"{len(rows)} of the {len(speeds)} peaks exceed the `threshold`, which is too low for a tail."
             return _Peaks(rows, threshold, warnings=(warning,))
         return _Peaks(rows, threshold)
 
@@ -223,12 +225,14 @@ class MeasuredExtremeWind(FromMast, Estimated):
         found = [*record.table.warnings, *record.warnings]
         if self._years < _COMPLETE * _SOUND_YEARS[self.method]:
             low, high = self.wind_50_interval
-            steadier = '; distribution = "exponential" needs less' if self._is_pareto else ""
             found.append(
                 f"the record is short for a 50-year wind: {self._years:.1f} years of data give {low:.1f} to "
                 f"{high:.1f} m/s, and the truth may lie outside, since years differ. Give "
-                f"{_SOUND_YEARS[self.method]} years or more{steadier}."
+                f"{_SOUND_YEARS[self.method]} years or more."
             )
+            if self._is_pareto:
+                steadier = self._wind_50_with(self._peaks.threshold, "exponential")
+                found[-1] += f' distribution = "exponential" has no upper bound and gives {steadier}.'
         if self._by_storms and record.seasonal:
             found.append(record.seasonal)
         if self.averaging_factor is None:

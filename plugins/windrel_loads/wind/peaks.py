@@ -61,18 +61,3 @@ def yearly_rows(record: ExaminedWind, first_month: int) -> Years:
     spanned = np.diff(edges.clip(start, record.seconds.max() + record.step)) / lengths
     rows = record.rows[_largest(record.speeds[record.rows], starts[:-1][has_data])]
     return Years(labels[:-1][has_data], rows, (counts * record.step / lengths)[has_data], spanned[has_data])
-
-
-def spikes(record: ExaminedWind, peaks: NDArray[np.intp]) -> NDArray[np.intp]:
-    """The peaks that are over twice the speed in both rows next to them."""
-    speeds = np.pad(record.speeds[record.rows], 1)
-    places = np.searchsorted(record.seconds[record.rows], record.seconds[peaks])
-    return peaks[record.speeds[peaks] > 2 * np.maximum(speeds[places], speeds[places + 2])]
-
-
-def cut_off(record: ExaminedWind, peaks: NDArray[np.intp]) -> NDArray[np.intp]:
-    """The peaks next to a gap of over an hour, as when a sensor fails in the storm."""
-    seconds = record.seconds[record.rows]
-    gaps = np.pad(np.diff(seconds), 1) - record.step
-    places = np.searchsorted(seconds, record.seconds[peaks])
-    return peaks[np.maximum(gaps[places], gaps[places + 1]) > 3600]

@@ -37,6 +37,7 @@ def warned(file, **fields):
         ("exported,start", "2024-01-31,%Y-%m-%d %H:%M"),
         ("Date,Time", "%Y-%m-%d,%H:%M"),
         ("Dato,Kl", "%d.%m.%Y,%I:%M %p"),
+        ("day,n", "%Y-%m-%d,%H"),
         ("day", "%Y-%m-%d"),
         ("YY,MM,DD,hh,mm", "%Y,%m,%d,%H,%M"),
         ("year,month,day,hour", "%y,%m,%d,%H"),

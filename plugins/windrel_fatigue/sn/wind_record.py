@@ -65,8 +65,7 @@ class WindRecord(FromWindRecord):
 
     @cached_property
     def _record(self) -> _Record:
-        table = self.read()
-        found = self.examine(table, time_step=self.time_step)
+        found = self.examine(self.read(), time_step=self.time_step)
         speeds = found.speeds[found.rows]
         warnings = list(found.warnings)
         if found.stacked and found.stamped:
@@ -92,4 +91,4 @@ class WindRecord(FromWindRecord):
                 f"The wind record misses the cycles within its step of {found.step / HOUR:g} h. Give hourly data. "
                 "Longer means understate the damage, which is non-conservative."
             )
-        return _Record(speeds, found.step, (*table.warnings, *warnings))
+        return _Record(speeds, found.step, (*found.table_warnings, *warnings))

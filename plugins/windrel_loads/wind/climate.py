@@ -145,7 +145,7 @@ class WindClimate(FromMast, windrel.Presentable):
             counts={name: int(count) for name, count in counts.items()},
             years=found.duration / YEAR,
             stamped=found.stamped,
-            warnings=(*table.warnings, *warnings),
+            warnings=(*found.table_warnings, *warnings),
         )
 
     def _averaging(self, found: ExaminedWind) -> list[str]:

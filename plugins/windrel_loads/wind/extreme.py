@@ -222,7 +222,7 @@ class MeasuredExtremeWind(FromMast, Estimated):
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         record, factor = self._read
-        found = [*record.table.warnings, *record.warnings]
+        found = [*record.table_warnings, *record.warnings]
         if self._years < _COMPLETE * _SOUND_YEARS[self.method]:
             low, high = self.wind_50_interval
             found.append(

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from windrel import Array, InputError, as_declared
 from windrel_loads.tables import DataTable, FromTable, stuck_rows
+from windrel_loads.tables.fill import fill_values
 from windrel_loads.wind.stamps import DAY, Stamps, distinct, find_stamps, source_column
 
 YEAR = 365 * DAY
@@ -38,6 +39,12 @@ class ExaminedWind:
     stamped: bool
     dated: bool
     warnings: tuple[str, ...]
+    _settled: frozenset[str] = frozenset()
+
+    @property
+    def table_warnings(self) -> tuple[str, ...]:
+        """Those of the table so far, less those about fill values that are left out as impossible speeds."""
+        return tuple(warning for warning in self.table.warnings if warning not in self._settled)
 
     @cached_property
     def usable(self) -> NDArray[np.bool_]:
@@ -148,7 +155,8 @@ class FromWindRecord(FromTable):
         warnings = [f"the rows are taken for consecutive {spacing}. {fault}"] if fault and not time_step else []
         if found is not None:
             step = _step(stamps.seconds, time_step)
-        speeds = table.numbers(self.wind, missing=True)
+        earlier = set(table.warnings)
+        written = speeds = table.numbers(self.wind, missing=True)
         empty = np.isnan(speeds)
         faulty = (speeds < 0) | (speeds * (factor or 0) > FASTEST)
         if empty.any():
@@ -159,6 +167,8 @@ class FromWindRecord(FromTable):
         if factor is None and (speeds > 0).any():
             faulty |= speeds >= _FASTEST_RATIO * np.median(speeds[speeds > 0])
         speeds[faulty] = np.nan
+        codes = [f"sentinels = [{code:.15g}]" for code in fill_values(written) if faulty[written == code].all()]
+        settled = {warning for warning in set(table.warnings) - earlier if any(code in warning for code in codes)}
         return ExaminedWind(
             table=table,
             wind=self.wind,
@@ -170,6 +180,7 @@ class FromWindRecord(FromTable):
             stamped=found is not None,
             dated=stamps.dated,
             warnings=(*warnings, *spells),
+            settled=frozenset(settled),
         )
 
 

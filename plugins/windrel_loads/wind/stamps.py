@@ -15,7 +15,6 @@ DAY = 86400.0
 _NAMED = re.compile("date|time|stamp|epoch|unix|utc", re.IGNORECASE)
 _DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d\d?|(?:19|20)\d\d[01]\d[0-3]\d(?:$|[-T_ ]?\d\d)")
 _OTHER_DATE = re.compile(r"\d[-/ ][A-Za-z]{3,9}[-/ ]\d\d|[A-Za-z]{3,9} \d\d?,? \d{4}")
-_CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([AP]M)?", re.IGNORECASE)
 _PARTS = (  # only its case tells MM, the month, from mm
     "(?i:#?(?:yy|yyyy|yr|year))", "MM|(?i:mo|mon|month)", "(?i:dd|dy|day)", "(?i:hh|hr|hour)", "mm|(?i:mi|mn|minute)",
 )  # fmt: skip
@@ -82,8 +81,9 @@ def source_column(table: DataTable, seconds: Array | None) -> tuple[str, str] | 
 
 
 def _cell(table: DataTable, row: int, name: str) -> str:
+    """Unlike `DataTable.text`, it adds no warning about the spelling in a column that is not used."""
     with suppress(InputError):  # two columns of one name
-        return table.text(int(row), name)
+        return str(table._cell(int(row), table._index(name)))
     return ""
 
 
@@ -98,47 +98,28 @@ def _read(table: DataTable, name: str) -> Stamps:
 
 
 def _through_the_day(table: DataTable, seconds: Array) -> Stamps:
-    """The stamps, with the time of day added where many rows share a bare date."""
+    """The stamps, spread over the day where many rows share a bare date."""
     if (seconds % DAY).any() or 2 * len(days := distinct(seconds)) > len(seconds):
         return Stamps(seconds)
-    if (clock := _clock(table)) is not None:
-        return Stamps(seconds + clock)
-    if len(days) == 1 or source_column(table, seconds):
+    name, label = source_column(table, seconds) or ("", "0")
+    is_stacked = _SOURCE.fullmatch(name) or not label[0].isdigit()  # other digits may be hours
+    if len(days) == 1 or is_stacked:
         return Stamps(seconds)
     return Stamps(_spread(seconds, days))
 
 
 def _counted(table: DataTable, name: str) -> Stamps | None:
     """Numbers with a unit of time, or the seconds since 1970."""
-    with suppress(InputError):
-        numbers = table.numbers(name)
+    with suppress(InputError, ValueError):
+        numbers = table.numbers(name, missing=True)
+        for row in np.flatnonzero(np.isnan(numbers)):  # a time such as 999 is no sentinel
+            numbers[row] = float(_cell(table, int(row), name))
+        if np.isnan(numbers).any():
+            return None
         if numbers.min() > 3e8 and numbers.max() < 4e9:
             return Stamps(numbers)
         return Stamps(np.round(numbers * windrel.unit_factor(table.unit(name), "s")), dated=False)
     return None
-
-
-def _clock(table: DataTable) -> Array | None:
-    """The seconds since midnight, where they are in another column than the date."""
-    for name in table.columns:
-        if _CLOCK.fullmatch(_cell(table, 0, name)):
-            cells = table.texts(name)
-            known = {cell: _since_midnight(cell) for cell in set(cells)}
-            seconds = np.fromiter(map(known.__getitem__, cells), float, len(cells))
-            if np.isnan(seconds).any():
-                row = int(np.isnan(seconds).argmax())
-                raise InputError(f"{table.path}, row {table.lines[row]}: '{cells[row]}' is no time such as 14:10.")
-            return seconds
-    return None
-
-
-def _since_midnight(cell: str) -> float:
-    if not (match := _CLOCK.fullmatch(cell)):
-        return np.nan
-    hour, minute, second = map(int, match.groups("0")[:3])
-    if match[4]:
-        hour = hour % 12 + 12 * (match[4].upper() == "PM")
-    return 3600.0 * hour + 60 * minute + second
 
 
 def _spread(seconds: Array, days: Array) -> Array:

@@ -1,7 +1,7 @@
 """The examination of a wind record. The data are synthetic, except those from the shared folder."""
 
 import gzip
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 import pytest
@@ -49,6 +49,16 @@ def test_stamps_are_found_in_any_columns(tmp_path, header, form):
     found = examined(write(tmp_path, f"{header},v", cells, V))
     assert found.seconds.tolist() == [hour.timestamp() for hour in HOURS]
     assert (found.step, found.stacked, found.warnings) == (3600, "", ())
+
+
+def test_a_spreadsheets_serial_dates(tmp_path):
+    days = [round((hour - datetime(1899, 12, 30, tzinfo=UTC)) / timedelta(days=1), 5) for hour in HOURS]
+    assert examined(write(tmp_path, "Stamp,v", days, V)).seconds.tolist() == [hour.timestamp() for hour in HOURS]
+
+
+def test_utc_offsets_undo_a_change_of_the_clocks(tmp_path):
+    cells = [hour.astimezone(timezone(timedelta(hours=2 - (i > 99)))).isoformat() for i, hour in enumerate(HOURS)]
+    assert examined(write(tmp_path, "local,v", cells, V)).seconds.tolist() == [hour.timestamp() for hour in HOURS]
 
 
 def test_elapsed_time_gives_the_step_and_unreadable_stamps_a_warning(tmp_path):

@@ -19,6 +19,7 @@ _PARTS = (  # only its case tells MM, the month, from mm
     "(?i:#?(?:yy|yyyy|yr|year))", "MM|(?i:mo|mon|month)", "(?i:dd|dy|day)", "(?i:hh|hr|hour)", "mm|(?i:mi|mn|minute)",
 )  # fmt: skip
 _SOURCE = re.compile(r"(?:wind.?)?(?:turbine|wtg|mast|station|site|sensor).?(?:name|id|no\.?|nr|number)?", re.I)
+_DAYS_TO_1970 = 25569  # in a spreadsheet
 _SAMPLED = 200  # rows that show what a column holds
 
 
@@ -43,7 +44,7 @@ def find_stamps(table: DataTable, time: str | None) -> tuple[Stamps | None, str]
     best, most = None, 1
     for name in sorted(table.columns, key=lambda name: not _NAMED.search(name)):
         cell = _cell(table, len(table) // 2, name)
-        if _DATE.match(cell) or _OTHER_DATE.search(cell) or re.match("date|time|epoch|unix", name, re.IGNORECASE):
+        if _DATE.match(cell) or _OTHER_DATE.search(cell) or _NAMED.match(name):
             try:
                 stamps = _read(table, name)
             except InputError as error:
@@ -109,7 +110,7 @@ def _through_the_day(table: DataTable, seconds: Array) -> Stamps:
 
 
 def _counted(table: DataTable, name: str) -> Stamps | None:
-    """Numbers with a unit of time, or the seconds since 1970."""
+    """Numbers with a unit of time, the seconds since 1970, or a spreadsheet's days since 1900."""
     with suppress(InputError, ValueError):
         numbers = table.numbers(name, missing=True)
         for row in np.flatnonzero(np.isnan(numbers)):  # a time such as 999 is no sentinel
@@ -118,6 +119,8 @@ def _counted(table: DataTable, name: str) -> Stamps | None:
             return None
         if numbers.min() > 3e8 and numbers.max() < 4e9:
             return Stamps(numbers)
+        if numbers.min() > 2e4 and numbers.max() < 8e4 and not table.unit(name):
+            return Stamps(60 * np.round((numbers - _DAYS_TO_1970) * DAY / 60))
         return Stamps(np.round(numbers * windrel.unit_factor(table.unit(name), "s")), dated=False)
     return None
 

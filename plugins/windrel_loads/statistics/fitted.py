@@ -15,7 +15,7 @@ from windrel_loads.statistics.estimation import POSITIVE, SIGNED_SHAPE, estimate
 from windrel_loads.statistics.likelihood import Likelihood
 from windrel_loads.statistics.pivot import pivot
 from windrel_loads.statistics.posterior import integrate
-from windrel_loads.statistics.sample import Columns, FromSample, as_source
+from windrel_loads.statistics.sample import Columns, FromSample, as_source, scale_field
 from windrel_loads.statistics.shape_posterior import PARETO_PRIOR, PRIOR_STD, integrate_shape
 from windrel_loads.statistics.uncertain import Uncertain
 
@@ -60,6 +60,7 @@ class Fitted(FromSample, Estimated):
     `mean` and `std` are always those of `best_fit`, since a predictive distribution may have none.
     """
 
+    scale: float = scale_field()
     distribution: Literal[
         "normal", "lognormal", "gumbel", "weibull", "weibull3", "gev", "exponential", "generalised-pareto"
     ]

@@ -129,6 +129,10 @@ def _as_given(scale: float) -> float | None:
     return None if isinstance(scale, _Unscaled) else scale
 
 
+def scale_field() -> Any:
+    return attrs.field(default=_Unscaled(1), validator=windrel.number(above=0), eq=_as_given)
+
+
 @attrs.frozen(kw_only=True, slots=False)
 class FromSample(FromColumns):
     """Something made from one sample: a `column` of `table`, or `values`, times `scale`."""
@@ -137,7 +141,7 @@ class FromSample(FromColumns):
     values: tuple[float, ...] | None = attrs.field(
         default=None, converter=as_source, repr=False, metadata={"unit": "any"}
     )
-    scale: float = attrs.field(default=_Unscaled(1), validator=windrel.number(above=0), eq=_as_given)
+    scale: float = scale_field()
 
     @cached_property
     def _source(self) -> str:

@@ -25,8 +25,10 @@ def stuck_rows(table: DataTable, name: str, speeds: Array, seconds: Array) -> tu
     if not rows.size or not steps.any():
         return stuck, []
     starts = np.flatnonzero(np.diff(speeds[rows], prepend=np.nan))
-    values = speeds[rows[starts]]
     sizes = np.diff(starts, append=len(rows))
+    if sizes.max() < _FEWEST_ROWS:
+        return stuck, []
+    values = speeds[rows[starts]]
     is_new_stamp = np.diff(seconds[rows], prepend=np.nan) != 0
     is_new_stamp[starts] = True
     lengths = np.add.reduceat(is_new_stamp, starts, dtype=int)

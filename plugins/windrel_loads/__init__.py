@@ -18,13 +18,21 @@ from windrel_loads.simulation.openfast import OpenFast
 from windrel_loads.statistics import Characteristic, Fitted, ModelUncertainty, characteristic_value
 from windrel_loads.statistics.characteristic import CharacteristicAnswer
 from windrel_loads.tables import DataTable, FromTable, read_table, stuck_rows
+from windrel_loads.wind import (
+    ExaminedWind,
+    FromWindRecord,
+    MeasuredExtremeWind,
+    MeasuredTurbulence,
+    MeasuredWindSpeed,
+    WindClimate,
+)
 
 __all__ = [
-    "Characteristic", "CharacteristicAnswer", "DataTable", "Envelope", "Extrapolated", "Fitted", "FromRuns",
-    "FromTable", "LifetimeLoads", "Matrix", "MeasuredTurbulence", "MeasuredWindSpeed", "ModelUncertainty", "Runs",
-    "SeriesFormat", "TimeSeries", "WindClimate", "WindGap", "as_paths", "characteristic_value", "count_cycles",
-    "equivalent_load", "find_files", "lifetime_loads", "load_envelope", "members", "read_matrix", "read_series",
-    "read_table", "source_files", "stuck_rows", "wind_climate", "wind_gaps",
+    "Characteristic", "CharacteristicAnswer", "DataTable", "Envelope", "ExaminedWind", "Extrapolated", "Fitted",
+    "FromRuns", "FromTable", "FromWindRecord", "LifetimeLoads", "Matrix", "MeasuredExtremeWind", "MeasuredTurbulence",
+    "MeasuredWindSpeed", "ModelUncertainty", "Runs", "SeriesFormat", "TimeSeries", "WindClimate", "WindGap", "as_paths",
+    "characteristic_value", "count_cycles", "equivalent_load", "find_files", "lifetime_loads", "load_envelope",
+    "members", "read_matrix", "read_series", "read_table", "source_files", "stuck_rows", "wind_climate", "wind_gaps",
 ]  # fmt: skip
 __all__ += ["ExaminedRuns", "RunFiles", "RunSignals", "projected", "wind_bins"]
 
@@ -54,6 +62,7 @@ def windrel_variables() -> dict[str, type[windrel.RandomVariable]]:
         "model-uncertainty": ModelUncertainty,
         "measured-wind-speed": MeasuredWindSpeed,
         "measured-turbulence": MeasuredTurbulence,
+        "measured-extreme-wind": MeasuredExtremeWind,
     }
 
 

@@ -25,6 +25,7 @@ VARIABLES = {
     **{name: {"mean": 10, "cov": 0.2} for name in ("normal", "lognormal", "gumbel", "weibull", "gamma", "uniform")},
     **{name: {"mean": 10} for name in ("rayleigh", "exponential")},
     "gev": {"loc": 1, "scale": 2, "shape": -0.1},
+    "generalised-pareto": {"loc": 1, "scale": 2, "shape": 0.1},
     "scipy": {"distribution": "t", "shapes": {"df": 5}},
     "truncated": {"variable": GUMBEL, "lower": 8},
     "mixture": {"variables": [GUMBEL, U], "weights": [0.4, 0.6]},
@@ -38,6 +39,7 @@ VARIABLES = {
     "extrapolated": {"table": "maxima.csv", "wind": "wind", "maximum": "load", "mean_wind": 10},
     "simulated-response": {"table": "maxima.csv", "wind": "wind", "maximum": "load"},
     "measured-wind-speed": MAST,
+    "measured-extreme-wind": {**MAST, "time_step": "3 h"},
     "measured-turbulence": {**MAST, "wind_std": "sigma"},
 }
 CRACK = {"initial_size": {"type": "exponential", "mean": 1}, "critical_size": 20, "cycles_per_year": 1e6, "m": 3.5}

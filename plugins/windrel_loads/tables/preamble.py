@@ -11,18 +11,21 @@ LONGEST = 20_000
 
 _SETTING = re.compile(r'"?[^\W\d][^:\t;,]*:"?(?:[\t;, ]|$)')  # such as "Height: 80"
 _BEFORE = 3  # lines above the names that may belong to them
+_OTHERS = 20  # lines in a row that are no settings, such as titles
 _TRIES = 5
 
 
 def starts(lines: Sequence[str], columns: Sequence[str]) -> Iterator[int]:
     """The places from which to search, the likeliest first: below long settings, the top, and a column's name."""
     filled = [place for place, line in enumerate(lines) if line.strip()]
-    settings = (count for count, place in enumerate(filled) if _SETTING.match(lines[place]))
     last = 0
-    for seen, count in enumerate(settings):
-        if count > last + 20 or 2 * seen + 40 < count:
+    settings = 0
+    for count, place in enumerate(filled):
+        if count > last + _OTHERS or count > 2 * (settings + _OTHERS):
             break
-        last = count
+        if _SETTING.match(lines[place]):
+            last = count
+            settings += 1
     if SEARCHED / 2 < last < len(filled) - 2:
         yield filled[last] + 1
     yield 0

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import windrel
-from windrel_loads.climate import MeasuredTurbulence, MeasuredWindSpeed, WindClimate
 from windrel_loads.design_loads import Envelope, LifetimeLoads, lifetime_loads, load_envelope
 from windrel_loads.extrapolation import Extrapolated, members, wind_climate
 from windrel_loads.gaps import WindGap, wind_gaps

@@ -240,6 +240,15 @@ def test_the_fast_way_gives_what_the_careful_one_does(tmp_path):
     assert 0.2 < np.mean([grid is not None for grid in taken]) < 0.95
 
 
+@pytest.mark.parametrize("odd", [*ODD, "-1.234", "1234.567", "5.", "-.5", "1.2.3", "1-2.5", "--1.5", "1e-05", "-0.0"])
+def test_a_cell_among_numbers_with_many_digits_is_read_in_the_careful_way(tmp_path, odd):
+    file = tmp_path / "t.csv"
+    file.write_text("a;b\n" + "".join(f"{i};{odd if i == 9 else (i - 20) / 7.1}\n" for i in range(40)), "utf-8")
+    fast = everything(file)
+    with mock.patch.object(files, "plain_grid", return_value=None):
+        assert everything(file) == fast
+
+
 def test_a_long_record_of_many_distinct_values(read):
     values = np.random.default_rng(1).uniform(-99, 999, (40_000, 2)).round(4)
     values[:, 1] /= 7

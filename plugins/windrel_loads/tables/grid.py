@@ -48,6 +48,10 @@ class Grid(ABC):
         """The column, if it is held as numbers."""
         return None
 
+    def long_numbers(self, column: int) -> Array | None:
+        """If that is quicker than `distinct`, the cells such as -12.345678, and NaN for those of any other form."""
+        return None
+
     def words(self, column: int) -> set[str]:
         """The cells of a column that do not start with a digit."""
         return {cell for cell in self.distinct(column)[0] if not cell[:1].isdigit()}

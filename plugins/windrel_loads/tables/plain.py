@@ -4,13 +4,14 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from windrel import Array
 from windrel_loads.tables.cells import Row
 from windrel_loads.tables.grid import Grid
 
 _LONGEST_LINE = 100_000  # bytes; the csv module refuses a cell that is much longer
 _WIDEST = 64  # bytes in a cell that is taken out together with the others of its column
 _CHUNK = 1 << 18  # bytes that stay in the processor's cache
-_NEWLINE, _SPACE, _QUOTE, _ZERO, _NINE = b'\n "09'
+_NEWLINE, _SPACE, _QUOTE, _ZERO, _NINE, _POINT, _MINUS = b'\n "09.-'
 
 Places = NDArray[np.int32]
 
@@ -55,6 +56,25 @@ class Plain(Grid):
             return super().encoded(column)
         width = int(lengths[0])
         return np.ravel(sliding_window_view(self._data, width)[starts].view(f"S{width}"))
+
+    def long_numbers(self, column: int) -> Array | None:
+        if column >= self._width:
+            return None
+        starts, ends = self._places(column)
+        lengths = ends - starts
+        if not 8 < (width := int(lengths.max())) <= 30:
+            return None
+        block = sliding_window_view(self._data, width)[starts]
+        block *= np.arange(width, dtype=np.int32) < lengths[:, None]
+        is_point = block == _POINT
+        place = is_point.argmax(axis=1)  # 0 if there is no point
+        signs = block[:, 0] == _MINUS
+        digits = np.einsum("ij->i", (block - np.uint8(_ZERO) < 10).view(np.uint8))
+        could_group = (lengths - place == 4) & (place <= 3 + signs)
+        is_plain = (place > signs) & (digits == lengths - signs - 1) & ~could_group
+        values = np.full(len(self), np.nan)
+        values[is_plain] = block.view(f"S{width}")[is_plain, 0].astype(float)
+        return values
 
     def words(self, column: int) -> set[str]:
         starts = self._before[:, column] + 1

@@ -240,7 +240,10 @@ class DataTable:
     def _values(self, column: int) -> tuple[Array, NDArray[np.bool_]]:
         """A column's numbers, with NaN where there is none or a sentinel, and which cells are sentinels."""
         if column not in self._read:
-            if (stored := self._grid.stored(column)) is not None:
+            stored = self._grid.stored(column)
+            if stored is None and not self._words and len(self) == len(self._grid):
+                stored = self._numbers.of_long_cells(column)
+            if stored is not None:
                 values = stored[self._rows]
                 is_sentinel = np.isin(values, self._codes)
             else:

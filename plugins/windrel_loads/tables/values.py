@@ -43,6 +43,14 @@ class Numbers:
 
         return np.fromiter(map(value, cells), float, len(cells))
 
+    def of_long_cells(self, column: int) -> Array | None:
+        """A whole column, if nearly all its cells are plain numbers with many digits."""
+        values = None if self._decimal == "," else self._grid.long_numbers(column)
+        if values is None or 20 * len(others := np.flatnonzero(np.isnan(values))) > len(values):
+            return None
+        values[others] = self.of_cells([self._grid[row].cells[column] for row in others.tolist()], column)
+        return values
+
     def of_cell(self, cell: str, column: int) -> float:
         text = cell
         if cell.endswith("%") and "%" in self._header.units[column] + self._header.names[column]:

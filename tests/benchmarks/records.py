@@ -3,8 +3,8 @@
     python tests/benchmarks/records.py [ROUNDS]
 
 windrel gives checked time stamps and three columns of numbers; pandas gives all columns, and leaves the stamps as text.
-pandas runs in another process, so that this one shows that windrel does without it. It ends with status 1 if reading
-takes more than 3 times as long as pandas does.
+pandas runs in another process, so that this one shows that windrel does without it. It ends with status 1 if either
+the reader or WindClimate, which also examines and fits the record, takes more than 3 times as long as pandas.
 """
 
 import sys

@@ -155,7 +155,7 @@ def _median_design(template: Template, row: Cells) -> _Design | None:
     random = problem.joint.names
     medians = problem.joint.from_normal(np.zeros((1, len(random))))
     constants = {name: value for name, value in problem.variables.items() if not isinstance(value, RandomVariable)}
-    values = {"t": _AGE} | constants | {name: float(np.ravel(medians[name])[0]) for name in random}
+    values = {"time": _AGE} | constants | {name: float(np.ravel(medians[name])[0]) for name in random}
     return _Design(problem.limit_state.margin, values, list(random))
 
 

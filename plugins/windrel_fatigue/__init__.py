@@ -60,11 +60,11 @@ def windrel_sn_curves() -> dict[str, type[SnCurve]]:
 
 @windrel.hookimpl
 def windrel_stress_ranges() -> dict[str, type[StressRanges]]:
-    return {"turbulent": TurbulentStress, "histogram": Histogram, "simulated": SimulatedStress, "events": EventStress}
     return {
         "turbulent": TurbulentStress,
         "histogram": Histogram,
         "simulated": SimulatedStress,
+        "events": EventStress,
         "markov": MarkovMatrix,
         "equivalent": EquivalentStress,
         "sum": StressSum,

@@ -27,13 +27,13 @@ from windrel_loads.wind import (
 )
 
 __all__ = [
-    "Characteristic", "CharacteristicAnswer", "DataTable", "Envelope", "ExaminedWind", "Extrapolated", "Fitted",
-    "FromRuns", "FromTable", "FromWindRecord", "LifetimeLoads", "Matrix", "MeasuredExtremeWind", "MeasuredTurbulence",
-    "MeasuredWindSpeed", "ModelUncertainty", "Runs", "SeriesFormat", "TimeSeries", "WindClimate", "WindGap", "as_paths",
-    "characteristic_value", "count_cycles", "equivalent_load", "find_files", "lifetime_loads", "load_envelope",
-    "members", "read_matrix", "read_series", "read_table", "source_files", "stuck_rows", "wind_climate", "wind_gaps",
+    "Characteristic", "CharacteristicAnswer", "DataTable", "Envelope", "ExaminedRuns", "ExaminedWind", "Extrapolated",
+    "Fitted", "FromRuns", "FromTable", "FromWindRecord", "LifetimeLoads", "Matrix", "MeasuredExtremeWind",
+    "MeasuredTurbulence", "MeasuredWindSpeed", "ModelUncertainty", "RunFiles", "RunSignals", "Runs", "SeriesFormat",
+    "TimeSeries", "WindClimate", "WindGap", "as_paths", "characteristic_value", "count_cycles", "equivalent_load",
+    "find_files", "lifetime_loads", "load_envelope", "members", "projected", "read_matrix", "read_series", "read_table",
+    "source_files", "stuck_rows", "wind_bins", "wind_climate", "wind_gaps",
 ]  # fmt: skip
-__all__ += ["ExaminedRuns", "RunFiles", "RunSignals", "projected", "wind_bins"]
 
 
 @windrel.hookimpl

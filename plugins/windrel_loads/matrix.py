@@ -12,7 +12,7 @@ from windrel import Array, InputError
 from windrel_loads.tables import FromTable, text, workbook
 from windrel_loads.tables.cells import Row, Stored, is_number, read_number
 from windrel_loads.tables.decimals import doubtful_mark, shown_marks
-from windrel_loads.tables.files import _GZIP, _bytes, _unpacked
+from windrel_loads.tables.files import GZIP, bytes_of, unpacked
 
 _TOTAL = re.compile(r"(?:grand )?totals?|sum|summe|gesamt|all|Σ", re.IGNORECASE)
 _BLANK = ("", "-", "–")
@@ -37,7 +37,7 @@ def read_matrix(source: FromTable) -> Matrix:
         raise InputError("must be a CSV file or a workbook. Give a matrix that is in memory as lists.", "table")
     if source.where or source.sentinels:
         raise InputError("a matrix is read whole, so it takes no `where` or `sentinels`.")
-    data = _bytes(path)
+    data = bytes_of(path)
     try:
         name, rows, start = _find(data, path, source)
     except InputError as error:
@@ -83,8 +83,8 @@ def _is_remark(row: Row) -> bool:
 
 def _find(data: bytes, path: Path, source: FromTable) -> tuple[str, list[Row], int]:
     """The name for messages, the rows, and the position of the labels among them."""
-    if data.startswith(_GZIP):
-        data = _unpacked(data)
+    if data.startswith(GZIP):
+        data = unpacked(data)
     if data.startswith(workbook.SIGNATURES):
         sheets = workbook.sheets(data, source.sheet)
         found = [(f"{path}, sheet '{name}'", *one) for name, rows in sheets.items() if (one := _labelled(rows))]

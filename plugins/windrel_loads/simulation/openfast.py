@@ -13,7 +13,7 @@ from windrel import Array, InputError, ResultWarning
 from windrel_loads.simulation.files import SeriesFormat
 from windrel_loads.simulation.series import TimeSeries
 from windrel_loads.simulation.text import axis_notes, label, lines_of, number, numbers, seconds_in
-from windrel_loads.tables.files import _unpacked
+from windrel_loads.tables.files import unpacked
 
 _WITH_TIME, _WITHOUT_TIME, _UNPACKED, _LONG_NAMES = _FILE_IDS = (1, 2, 3, 4)
 
@@ -29,7 +29,7 @@ class OpenFast(SeriesFormat):
         return super().reads(_without_gz(path))
 
     def read(self, path: Path) -> TimeSeries:
-        data = path.read_bytes() if path == _without_gz(path) else _unpacked(path.read_bytes())
+        data = path.read_bytes() if path == _without_gz(path) else unpacked(path.read_bytes())
         if not data:
             raise InputError("is empty.")
         binary = _without_gz(path).suffix.lower() == ".outb" or int.from_bytes(data[:2], "little") in _FILE_IDS

@@ -121,16 +121,12 @@ def _listed(source: Any, *, flags: bool) -> Array:
     return np.array(source, bool if flags else float)
 
 
-class _Unscaled(float):
-    """The default `scale`. Unlike a 1 that was given, it leaves the data its unit."""
-
-
 def _as_given(scale: float) -> float | None:
-    return None if isinstance(scale, _Unscaled) else scale
+    return None if isinstance(scale, windrel.NotGiven) else scale
 
 
 def scale_field() -> Any:
-    return attrs.field(default=_Unscaled(1), validator=windrel.number(above=0), eq=_as_given)
+    return attrs.field(default=windrel.NotGiven(1), validator=windrel.number(above=0), eq=_as_given)
 
 
 @attrs.frozen(kw_only=True, slots=False)
@@ -159,7 +155,7 @@ class FromSample(FromColumns):
     @property
     def _unit(self) -> str:
         """What the data states as its unit, unless `scale` was given."""
-        return self._data.units[0] if isinstance(self.scale, _Unscaled) else ""
+        return self._data.units[0] if isinstance(self.scale, windrel.NotGiven) else ""
 
     @property
     def _label(self) -> str:

@@ -31,7 +31,7 @@ def is_clock(name: str, cell: str) -> bool:
 def is_date(cell: str) -> bool:
     """Whether it is a date without a time of day."""
     match = _STAMP.fullmatch(_MIDNIGHT.sub("", cell))
-    return bool(match and not match[4])
+    return bool(match and not match[4]) and not re.fullmatch(r"\d+\.\d+", cell)  # such as 41.25
 
 
 def with_clock(dates: Sequence[str], clocks: Sequence[str]) -> list[str]:

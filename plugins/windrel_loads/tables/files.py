@@ -19,7 +19,7 @@ from windrel_loads.tables.limits import MAX_BYTES, check_bytes, check_cells
 from windrel_loads.tables.plain import plain_grid
 from windrel_loads.tables.preamble import LONGEST, starts
 
-_GZIP = b"\x1f\x8b"
+GZIP = b"\x1f\x8b"
 
 
 class Contents(NamedTuple):
@@ -34,11 +34,11 @@ class Contents(NamedTuple):
 def read_file(
     path: Path, needed: Sequence[str], sheet: str | None, decimal: str | None, encoding: str | None
 ) -> Contents:
-    data = _bytes(path)
+    data = bytes_of(path)
     source = str(path)
     try:
-        if data.startswith(_GZIP):
-            data = _unpacked(data)
+        if data.startswith(GZIP):
+            data = unpacked(data)
         if data.startswith(workbook.SIGNATURES):
             sheet, rows = _choose(workbook.sheets(data, sheet), needed)
             source = f"{path}, sheet '{sheet}'"
@@ -114,7 +114,7 @@ def _contents(source: str, header: Header, above: Sequence[Row], grid: Grid) -> 
     return Contents(source, header, body, [" ".join(row.filled) for row in above[: header.position]])
 
 
-def _unpacked(data: bytes) -> bytes:
+def unpacked(data: bytes) -> bytes:
     try:
         with gzip.open(io.BytesIO(data)) as stream:
             data = stream.read(MAX_BYTES + 1)
@@ -125,7 +125,7 @@ def _unpacked(data: bytes) -> bytes:
     return data
 
 
-def _bytes(path: Path) -> bytes:
+def bytes_of(path: Path) -> bytes:
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not a file.")

@@ -114,7 +114,8 @@ def _in_one_row(rows: Sequence[Row], position: int, delimiter: str | None) -> He
     cells = _uncommented(rows[start], width, delimiter) if below else []
     is_campbell = names[0] == "TIMESTAMP" and cells[:1] == ["TS"]
     if is_campbell or (_are_units(cells, names, below) and (not is_comment(rows[start]) or len(cells) == len(names))):
-        units = [bare_unit(cell) or unit for cell, unit in zip(cells + [""] * len(units), units, strict=False)]
+        below_names = map(bare_unit, cells + [""] * len(units))
+        units = [unit if unit and own in ("", "-") else own for own, unit in zip(below_names, units, strict=False)]
         start += 1
     if is_campbell and start < len(rows) and not rows[start].cells[0]:  # how each was processed: Avg, Smp and so on
         start += 1

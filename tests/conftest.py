@@ -24,6 +24,11 @@ class Ran(NamedTuple):
     stderr: str
 
 
+@pytest.fixture(autouse=True)
+def _nothing_read_before(monkeypatch):
+    monkeypatch.setattr("windrel.reads._remembered", {})
+
+
 @pytest.fixture
 def run_cli(capsys, monkeypatch):
     """Run the `windrel` command in this process: `status, stdout, stderr = run_cli("run", path, "--json")`."""

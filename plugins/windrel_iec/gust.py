@@ -12,6 +12,7 @@ from windrel import InputError, Table, as_declared, number, print_table, whole_f
 from windrel_iec.wind import WindConditions
 
 DURATION = 10.5
+_NO_WIND_FILES = (".toml", ".py", ".csv", ".xlsx", ".yaml", ".yml", ".json", ".html", ".fst", ".out", ".outb")
 _SHEAR = 0.2
 
 
@@ -84,6 +85,8 @@ def write_gust(
     """Write the extreme operating gust as an OpenFAST uniform wind file."""
     conditions = {"turbine_class": turbine_class, "turbulence_category": turbulence_category}
     made = OperatingGust(wind=wind, diameter=diameter, hub_height=hub_height, conditions=conditions)
+    if file.suffix.casefold() in _NO_WIND_FILES and file.exists():
+        raise InputError(f"{file} is no wind file, and was left as it is. Give another name, such as gust.wnd.")
     made.write(file, start=start)
     rows = [[name, start + moment] for name, moment in made.grid_loss_times.items()]
     print_table(Table(title=f"A gust of {made.magnitude:.2f} m/s", columns=["grid loss at the", "time [s]"], rows=rows))

@@ -9,11 +9,14 @@ from collections.abc import Mapping
 from concurrent.futures import Executor
 from contextlib import suppress
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Protocol, Self, TypeVar, cast
 
 import attrs
 
 from windrel.analyses.answer import Answer
+from windrel.cache.inputs import input_files, reread
+from windrel.cache.seals import telling_reuse
 from windrel.errors import AnalysisError, InputError, ResultWarning, shown, within
 from windrel.model.design_case import DesignCase
 from windrel.model.problem import Problem
@@ -76,6 +79,10 @@ class Analysis(Pluggable):
                 found.append((changes, base.varied({"name": name, "sweep": {}, **changes})))
         return found
 
+    def input_files(self) -> list[Path]:
+        """The files that it reads beyond those that its fields name: by default, those of its sweep."""
+        return input_files([variant for _, variant in self.variants])
+
     def evaluate(self, context: Context) -> Answer:
         """`answer`, or with a `sweep` the answers for all its values."""
         from windrel.analyses.sweep import SweepAnswer  # which is built on this module
@@ -95,10 +102,13 @@ class Analysis(Pluggable):
     ) -> A:
         """The answer, which with a `sweep` is a SweepAnswer. Each warning is also issued as a ResultWarning.
 
-        `keep` is as for `solve`. An `executor`, such as a cluster's, does the work in place of local processes.
+        `keep` is a folder for costly calls and for the answers of a sweep's or a farm's rows.
+        An `executor`, such as a cluster's, does the work in place of local processes.
         """
         context = Context(seed=seed, workers=workers, keep=keep, executor=executor)
-        answer = cast(Analysis, self).evaluate(context)
+        analysis = cast(Analysis, self)
+        with telling_reuse(context.keep):
+            answer = (analysis if keep is None else reread(analysis, {})).evaluate(context)
         for warning in answer.warnings:
             warnings.warn(warning, ResultWarning, stacklevel=2)
         return cast(A, answer)

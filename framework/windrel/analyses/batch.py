@@ -9,7 +9,7 @@ import attrs
 
 from windrel.analyses.analysis import Analysis
 from windrel.analyses.answer import Answer
-from windrel.analyses.kept_answers import Keeper, Ticket, state_of_files
+from windrel.analyses.kept_answers import Keeper, Ticket, Trace, state_of_files
 from windrel.analyses.outcome import Outcome
 from windrel.analyses.record import Record
 from windrel.cache.inputs import reread
@@ -19,6 +19,7 @@ from windrel.parallel.context import Context
 from windrel.parallel.scheduling import run_in_workers, run_while_quick
 from windrel.parallel.transport import ClusterError, UnsendableError
 from windrel.plugin.registry import registry
+from windrel.reads import recording
 
 Job = Callable[[], Analysis]
 
@@ -69,10 +70,10 @@ def built(job: Job) -> Analysis:
 
 
 class Done(NamedTuple):
-    """An outcome and the state of its files afterwards. If it was not even `built`, the `plugins` that were there."""
+    """An outcome, and what it read if it is to be kept. If it was not even `built`, the `plugins` that were there."""
 
     outcome: Outcome
-    files: str | None = None
+    trace: Trace | None = None
     built: bool = True
     plugins: tuple[str, ...] = ()
 
@@ -87,18 +88,27 @@ class Runner:
     _fresh: dict[int, Any] = attrs.field(factory=dict, init=False)
 
     def run(self, job: Job) -> Done:
+        if not self.keeping:
+            return self._run(job)[0]
+        with recording(remember=True) as reads:
+            done, analysis = self._run(job)
+            files = state_of_files(analysis)
+            reads.add_modules()
+        return done._replace(trace=Trace(files, reads))
+
+    def _run(self, job: Job) -> tuple[Done, Analysis | None]:
         if len(self._fresh) > _MOST_REMEMBERED:
             self._fresh.clear()
         try:
             analysis = built(lambda: reread(job(), self._fresh)) if self.keeping else built(job)
         except WindrelError as error:
-            return Done(failed(error), built=False, plugins=tuple(registry().modules))
+            return Done(failed(error), built=False, plugins=tuple(registry().modules)), None
         outcome = Outcome.of(_Brief(whole=analysis) if self.brief else analysis, self.context)
         if self.brief and outcome.error:
             outcome = failed(outcome.error, analysis)
         elif self.brief:
             outcome = Outcome(analysis=label_of(analysis), answer=outcome.answer)
-        return Done(outcome, state_of_files(analysis) if self.keeping else None)
+        return Done(outcome), analysis
 
 
 def kept_outcome(analysis: Analysis, context: Context, *, reuse: bool = True) -> Outcome:
@@ -108,12 +118,12 @@ def kept_outcome(analysis: Analysis, context: Context, *, reuse: bool = True) ->
     try:
         keeper = Keeper(Store(context.keep), context.seed, brief=False)
         ticket = keeper.ticket(analysis)
-        if reuse and keeper.has(ticket):
-            return Outcome(analysis=analysis, answer=keeper.get(ticket))
+        if reuse and (kept := keeper.get(ticket)):
+            return Outcome(analysis=analysis, answer=kept)
     except InputError as error:
         return Outcome(analysis=analysis, error=error)
     done = Runner(context=context, brief=False, keeping=True).run(lambda: analysis)
-    keeper.put([(ticket, done.outcome.answer, done.files)])
+    keeper.put([(ticket, done.outcome.answer, done.trace)])
     return done.outcome if done.built else attrs.evolve(done.outcome, analysis=analysis)
 
 
@@ -135,7 +145,7 @@ def run_all(
                 context.progress(f"{i + len(ready)} of {len(jobs)}", (i + len(ready)) / len(jobs))
                 arrived = next(arrivals)
                 if keeper:
-                    keeper.put((tickets[index], done.outcome.answer, done.files) for index, done in arrived.items())
+                    keeper.put((tickets[index], done.outcome.answer, done.trace) for index, done in arrived.items())
                 ready |= {index: done.outcome for index, done in arrived.items()}
             yield ready.pop(i)
 
@@ -150,9 +160,11 @@ def _look_up(
         context.progress("looking for kept answers", i / len(jobs))
         analysis = None
         try:
-            analysis = built(job)
-            if keeper.has(ticket := keeper.ticket(analysis)):
-                ready[i] = Outcome(analysis=label_of(analysis) if brief else analysis, answer=keeper.get(ticket))
+            with recording(remember=True):  # what it reads now, a cache may hold when it runs
+                analysis = built(job)
+                ticket = keeper.ticket(analysis)
+            if kept := keeper.get(ticket):
+                ready[i] = Outcome(analysis=label_of(analysis) if brief else analysis, answer=kept)
             else:
                 tickets[i] = ticket
         except WindrelError as error:

@@ -1,9 +1,7 @@
 """A hash of all that an object's behaviour depends on, as far as Python can see it."""
 
 import copyreg
-import dis
 import hashlib
-import importlib
 import io
 import itertools
 import os
@@ -13,16 +11,18 @@ import tomllib
 import types
 from collections.abc import Iterable, Iterator
 from enum import Enum
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
+from windrel.cache.references import references, words_in
 from windrel.cache.store import FILE
 from windrel.errors import InputError
-from windrel.plugin.installation import is_library, plugin_packages, version_of
+from windrel.origins import is_library, is_users
+from windrel.plugin.installation import plugin_packages, version_of
 from windrel.reading import sha256
 
 _MOST_FILES = 10_000
@@ -32,16 +32,17 @@ _DESCRIPTORS = (types.MemberDescriptorType, types.GetSetDescriptorType)
 _GENERATED = ("__init__", "__attrs_init__", "__hash__")  # attrs salts the last one anew in each process
 
 
-def fingerprint(obj: object, classes: dict[type, str] | None = None) -> str:
+def fingerprint(obj: object, classes: dict[type, str] | None = None, words: set[str] | None = None) -> str:
     """64 hexadecimal digits, the same in every process, that change with the object's data, code or files.
 
     The user's own code is followed through its defaults, closures, globals and imports. An installed library counts
     by name and version, the framework by name, and a Path by its place and content. What cannot be looked into is
     an InputError.
 
-    `classes` remembers the hashes of the plugins' classes, for many objects in a row.
+    `classes` remembers the hashes of the plugins' classes, for many objects in a row. `words` collects the names and
+    texts in the user's code.
     """
-    walk = _Walk({}, classes=classes)
+    walk = _Walk({}, classes=classes, words=words)
     try:
         walk.add(obj)
     except RecursionError:
@@ -91,47 +92,25 @@ def _is_exported(obj: Any, module: str | None, name: str) -> bool:
     return found is obj and is_library(module)
 
 
+def _global_generator() -> object:
+    return getattr(np.random.random, "__self__", None)
+
+
 def _is_dunder(name: str) -> bool:
     return name.startswith("__") and name.endswith("__")
-
-
-@lru_cache(maxsize=4096)
-def _steps(code: types.CodeType) -> list[dis.Instruction]:
-    return [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
-
-
-def _references(code: types.CodeType, namespace: dict[str, Any]) -> Iterator[tuple[str, Any]]:
-    """The globals that the code reads, and the modules that it imports."""
-    steps = _steps(code)
-    for i, step in enumerate(steps):
-        name = step.argval
-        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and name in namespace:
-            value = namespace[name]
-            for after in steps[i + 1 :]:  # of `model.mesh.SIZE`, only SIZE counts
-                module = isinstance(value, types.ModuleType) and after.opname in ("LOAD_ATTR", "LOAD_METHOD")
-                if not module or after.argval not in vars(value) or is_library(value.__name__):
-                    break
-                name, value = f"{name}.{after.argval}", vars(value)[after.argval]
-            yield name, value
-        elif step.opname == "LOAD_GLOBAL" and name in ("globals", "eval", "exec"):
-            yield f"{name}()", namespace  # it may read any of them
-        elif step.opname == "IMPORT_NAME":
-            level, names = steps[i - 2].argval, steps[i - 1].argval
-            try:
-                yield name, importlib.__import__(name, namespace, None, names or (), level)
-            except ImportError:
-                yield name, None
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _references(constant, namespace)
 
 
 class _Walk:
     """Feeds objects to one hash. Each piece is tagged and has a length, so no two objects give the same bytes."""
 
     def __init__(
-        self, seen: dict[int, tuple[int, object]], trail: Iterable[str] = (), classes: dict[type, str] | None = None
+        self,
+        seen: dict[int, tuple[int, object]],
+        trail: Iterable[str] = (),
+        classes: dict[type, str] | None = None,
+        words: set[str] | None = None,
     ) -> None:
+        self.words = set() if words is None else words
         self.classes = classes
         self.hash = hashlib.sha256()
         self.seen = seen  # it holds the objects, so that their ids are not used again
@@ -182,7 +161,7 @@ class _Walk:
             shape = obj.co_argcount, obj.co_posonlyargcount, obj.co_kwonlyargcount, obj.co_flags
             names = obj.co_names, obj.co_varnames, obj.co_freevars, obj.co_cellvars
             self.each(sys.implementation.cache_tag, obj.co_code, obj.co_exceptiontable, obj.co_consts, shape, names)
-        elif isinstance(obj, _LOCKS) or obj is np.random.mtrand._rand:  # which each scipy distribution holds
+        elif isinstance(obj, _LOCKS) or obj is _global_generator():  # which each scipy distribution holds
             self.tag("no input")
         elif isinstance(obj, io.IOBase) and obj in (sys.stdout, sys.stderr):
             self.tag("terminal")
@@ -193,7 +172,7 @@ class _Walk:
             self._compound(obj)
 
     def _apart(self, obj: Any) -> str:
-        walk = _Walk(dict(self.seen), self.trail, self.classes)
+        walk = _Walk(dict(self.seen), self.trail, self.classes, self.words)
         walk.add(obj)
         return walk.hash.hexdigest()
 
@@ -269,14 +248,15 @@ class _Walk:
         if is_library(home) and function.__globals__ is vars(sys.modules[str(home)]):  # such as a decorator's wrapper
             self.tag(_release(home))
         else:
-            self.named(dict(_references(code, function.__globals__)).items())
+            self.words.update(words_in(code) if is_users(home) else ())
+            self.named(dict(references(code, function.__globals__)).items())
         self.trail.pop()
 
     def _class(self, cls: type) -> None:
         home = _home_of(cls)
         self.tag("class", home.name if home else cls.__module__, cls.__qualname__)
         if self.classes is not None and (cls in self.classes or cls.__module__.partition(".")[0] in plugin_packages()):
-            self.tag(self.classes.get(cls) or self.classes.setdefault(cls, fingerprint(cls)))
+            self.tag(self.classes.get(cls) or self.classes.setdefault(cls, fingerprint(cls, words=self.words)))
             return
         if cls.__flags__ & _IMMUTABLE_TYPE or _is_exported(cls, cls.__module__, cls.__qualname__):
             self.add(home or sys.modules.get(cls.__module__))

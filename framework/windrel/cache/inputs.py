@@ -7,6 +7,9 @@ from typing import Any
 
 import attrs
 
+from windrel.origins import built_in
+from windrel.plugin.varying import objects_in
+
 
 def input_files(value: object) -> list[Path]:
     """The files that the fields of `value` name, at any depth, sorted.
@@ -34,7 +37,7 @@ def _walk(value: object, seen: set[int]) -> Iterator[Path]:
 
 
 def reread(value: Any, known: dict[int, Any]) -> Any:
-    """`value`, with a copy of each object in it that names a file, which will read the file again.
+    """`value`, with a copy of each object in it that may have read a file, which will read the file again.
 
     A copy has no cached properties, which a fingerprint does not see. `known` remembers the copies,
     so that one that several values share is read once.
@@ -45,7 +48,7 @@ def reread(value: Any, known: dict[int, Any]) -> Any:
         if all(a is b for a, b in zip(old, new, strict=True)):
             return value
         return dict(zip(value, new, strict=True)) if isinstance(value, dict) else type(value)(new)
-    if not attrs.has(value.__class__) or next(_walk(value, set()), None) is None:
+    if not attrs.has(value.__class__) or not _may_read(value):
         return value
     if (found := known.get(id(value))) is None:
         cls = value.__class__
@@ -55,3 +58,11 @@ def reread(value: Any, known: dict[int, Any]) -> Any:
                 object.__setattr__(copy, name, reread(getattr(value, name), known))
         found = known[id(value)] = value, copy  # holding the original keeps its id taken
     return found[1]
+
+
+def _may_read(value: object) -> bool:
+    """It names a file, or holds an object of a plugin's class with a cached property."""
+    classes = {base for part in objects_in(value) for base in type(part).__mro__}
+    plugins = [cls for cls in classes if attrs.has(cls) and cls.__module__.partition(".")[0] not in built_in()]
+    is_caching = any("__getattr__" in vars(cls) or cached_property in map(type, vars(cls).values()) for cls in plugins)
+    return is_caching or next(_walk(value, set()), None) is not None  # attrs caches in slots through __getattr__

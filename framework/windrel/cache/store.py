@@ -13,6 +13,7 @@ from windrel.errors import InputError
 FILE = "windrel.sqlite"
 FORMAT = 1  # every later release must read it: see docs/keeping-work.md
 _APPLICATION = int.from_bytes(b"wrel")
+_COLUMNS = "(key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID"
 _SMALLEST_PAGE = 512
 _PATIENCE = 60.0  # seconds to wait for another writer
 
@@ -53,6 +54,17 @@ class Store:
         except ValueError:
             raise self._refusal("is damaged") from None
 
+    def sealed(self, key: str) -> tuple[str | None, str | None]:
+        """The texts of the value and of its seal, as they are stored. The first release wrote no seals."""
+        with self._connected() as database:
+            tables = database.execute("SELECT name FROM sqlite_master WHERE name IN ('kept', 'seals')").fetchall()
+            rows = {
+                name: database.execute(f"SELECT value FROM {name} WHERE key = ?", (key,)).fetchone()
+                for (name,) in tables
+            }
+        value, seal = (row[0] if (row := rows.get(name)) else None for name in ("kept", "seals"))
+        return value, seal
+
     def has(self, key: str) -> bool:
         with self._connected() as database:
             return database.execute("SELECT 1 FROM kept WHERE key = ?", (key,)).fetchone() is not None
@@ -61,12 +73,15 @@ class Store:
         """Keep the value, in place of any other under the key. It is on disk when this returns."""
         self.update({key: value})
 
-    def update(self, values: Mapping[str, Any]) -> None:
-        """Keep several values, with one wait for the disk."""
+    def update(self, values: Mapping[str, Any], seals: Mapping[str, str] | None = None) -> None:
+        """Keep several values and their seals, with one wait for the disk."""
         if rows := [(key, json.dumps(value)) for key, value in values.items()]:
             with self._connected() as database:
                 database.execute("BEGIN IMMEDIATE")
                 database.executemany("INSERT OR REPLACE INTO kept VALUES (?, ?)", rows)
+                if seals:
+                    database.execute(f"CREATE TABLE IF NOT EXISTS seals {_COLUMNS}")
+                    database.executemany("INSERT OR REPLACE INTO seals VALUES (?, ?)", seals.items())
                 database.execute("COMMIT")
 
     @contextmanager
@@ -93,7 +108,7 @@ def _create(database: sqlite3.Connection) -> None:
     database.execute("BEGIN IMMEDIATE")
     tables = database.execute("SELECT 1 FROM sqlite_master").fetchall()
     if not tables:  # else another process was first, or it is foreign
-        database.execute("CREATE TABLE kept (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID")
+        database.execute(f"CREATE TABLE kept {_COLUMNS}")
         database.execute(f"PRAGMA application_id = {_APPLICATION}")
         database.execute(f"PRAGMA user_version = {FORMAT}")
     database.execute("COMMIT")

@@ -17,10 +17,12 @@ import typer
 
 from windrel import __version__
 from windrel.cli import listing
+from windrel.cli.pipes import surviving_closed_pipes
 from windrel.cli.running import JsonFlag, run, say
 from windrel.errors import InputError, WindrelError
 from windrel.output.terminal import print_json
 from windrel.plugin.registry import COMMANDS, load_plugin, registry
+from windrel.reads import recording
 from windrel.studies.study import FORMAT
 
 
@@ -137,9 +139,10 @@ def main() -> None:
     logging.getLogger("windrel").setLevel(logging.DEBUG if os.environ.get("WINDREL_DEBUG") else logging.WARNING)
     logging.root.addHandler(messages := _Messages())
     try:
-        with contextlib.redirect_stdout(sys.stderr):
-            arguments = _with_local_plugins(sys.argv[1:])
-            app = application()
-        app(arguments, prog_name="windrel")
+        with surviving_closed_pipes(), recording():
+            with contextlib.redirect_stdout(sys.stderr), recording(remember=True):
+                arguments = _with_local_plugins(sys.argv[1:])
+                app = application()
+            app(arguments, prog_name="windrel")
     finally:
         logging.root.removeHandler(messages)

@@ -3,26 +3,50 @@
 import os
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from windrel.errors import InputError
+from windrel.reads import was_read
 
 
 @contextmanager
 def whole_file(target: str | os.PathLike[str]) -> Iterator[Path]:
-    """An empty file that replaces `target` if the block fills it and ends without an error."""
+    """An empty file that replaces `target` if the block fills it and ends without an error.
+
+    It never replaces what the run has read, a module of the user's, or a store of kept work.
+    """
     real = Path(os.path.realpath(target))
     if real.exists() and not real.is_file():
         raise InputError(f"{target} cannot be written: it is not an ordinary file.")
+    _refuse_input(real, target)
     draft = real.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
-        draft.touch(real.stat().st_mode & 0o777 | 0o200 if real.exists() else 0o666)
-    except OSError as error:
-        raise InputError(f"{target} cannot be written: {error.strerror}.") from None
-    try:
-        yield draft
+        with _naming(target):
+            draft.touch(real.stat().st_mode & 0o777 | 0o200 if real.exists() else 0o666, exist_ok=False)
+        with _naming(target, only=draft):
+            yield draft
         if draft.stat().st_size:
-            draft.replace(real)
+            _refuse_input(real, target)
+            with _naming(target):
+                draft.replace(real)
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _refuse_input(real: Path, target: object) -> None:
+    if real.exists() and (real.name.startswith("windrel.sqlite") or was_read(real)):
+        raise InputError(f"{target} is an input of this run, and was left as it is. Give another name.")
+
+
+@contextmanager
+def _naming(target: object, only: Path | None = None) -> Iterator[None]:
+    """Name the target where the system would name the draft, or nothing as on a full disk."""
+    try:
+        yield
+    except OSError as error:
+        if only and (isinstance(error, BrokenPipeError) or error.filename not in (None, str(only))):
+            raise
+        advice = " Close it if another program has it open." if isinstance(error, PermissionError) else ""
+        raise InputError(f"{target} cannot be written: {error.strerror or error}.{advice}") from None

@@ -11,8 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from windrel.errors import WindrelError
-from windrel.plugin.installation import installed, is_library, plugin_packages
+from windrel.origins import is_library
+from windrel.plugin.installation import installed, plugin_packages
 from windrel.plugin.registry import registry
+from windrel.reads import note, recording
 
 Task = tuple[dict[str, str] | None, bytes, bytes]
 """What is installed here, if the worker's may differ; the function; the item."""
@@ -61,9 +63,11 @@ class PackedFunction:
                 return super().find_class(module, name)
 
         try:
-            return Unpickler(io.BytesIO(reply)).load()
+            result, reads = Unpickler(io.BytesIO(reply)).load()
         except Exception as error:
             raise _unsendable(error) from error
+        note(reads)
+        return result
 
     def _pack(self, value: Any) -> bytes:
         import cloudpickle
@@ -94,7 +98,7 @@ class PackedFunction:
 
 
 def perform(task: Task) -> bytes:
-    """A worker's side: the packed result of the function for the item."""
+    """A worker's side: the packed result of the function for the item, with the record of what it read."""
     registry()  # it loads the plugins that are single files, which no import would find
     wanted, packed_function, packed_item = task
     if wanted:
@@ -106,7 +110,8 @@ def perform(task: Task) -> bytes:
         if wanted and isinstance(error, ImportError):
             raise ClusterError(f"A worker lacks '{error.name}', which this work needs. Install it there.") from error
         raise _unsendable(error) from error
-    result = function(item)
+    with recording() as reads:
+        result = function(item), reads
     keys = {id(cls): key for key, cls in (classes | more).items()}
     try:
         stream = io.BytesIO()

@@ -218,6 +218,11 @@ def _path(value: Any, _: type) -> Path:
     if not isinstance(value, str | Path) or "\0" in str(value):
         raise InputError(f"must be a path in quotes, not {shown(value)}.")
     folder = _folder.get() or Path()
+    if isinstance(value, str) and not set(value).isdisjoint("\b\t\n\f\r") and not (folder / value).exists():
+        raise InputError(
+            f"is {value!r}, since TOML reads \\t, \\n and the like as escapes in double quotes. "
+            "Write / for \\, or use single quotes."
+        )
     if isinstance(value, str) and "\\" in value and not (folder / value).exists():  # as written on Windows
         value = value.replace("\\", "/")
     return value if isinstance(value, Path) and value.is_relative_to(folder) else folder / value

@@ -2,17 +2,14 @@
 
 import hashlib
 import sys
-import sysconfig
 import time
 import uuid
 from functools import cache, lru_cache
 from importlib import metadata
 from pathlib import Path
 
+from windrel.origins import STARTED, built_in
 from windrel.plugin.registry import Registry, registry
-from windrel.reading import sha256
-
-_STARTED = time.time()
 
 
 @cache
@@ -26,21 +23,6 @@ def version_of(package: str) -> str:
 @cache
 def _distributions() -> dict[str, list[str]]:
     return dict(metadata.packages_distributions())
-
-
-def is_library(name: str | None) -> bool:
-    """Whether the module is part of Python, of windrel or of an installed package, and so is not edited."""
-    module = sys.modules.get(name or "")
-    if name is None or module is None or name == "__main__":
-        return False
-    top = name.partition(".")[0]
-    file = vars(module).get("__file__")
-    place = file or next(iter(vars(module).get("__path__") or ()), "")
-    if top == "windrel" or "site-packages" in place or "dist-packages" in place:
-        return True
-    if top in sys.stdlib_module_names:
-        return not file or file.startswith((sysconfig.get_path("stdlib"), str(Path(sys.base_prefix, "DLLs"))))
-    return not place and top != name and is_library(top)
 
 
 def plugin_packages() -> set[str]:
@@ -65,17 +47,17 @@ def _survey(plugins: Registry) -> tuple[dict[str, str], str]:
     for package in sorted(plugin_packages()):
         inside = [module for module in plugins.modules.values() if module.startswith(f"{package}.")]
         files = _files(package) or [file for module in inside for file in _files(module)]
-        digest = hashlib.sha256(" ".join(map(sha256, files)).encode()).hexdigest()
-        version = version_of("windrel") if package in _built_in() else version_of(package)
+        digest = hashlib.sha256(" ".join(map(_text_hash, files)).encode()).hexdigest()
+        version = version_of("windrel") if package in built_in() else version_of(package)
         releases[package] = f"{version} (files {digest[:16]})".lstrip()
-        edited = edited or any(_STARTED < file.stat().st_mtime <= time.time() for file in files)
+        edited = edited or any(STARTED < file.stat().st_mtime <= time.time() for file in files)
     # Files that were edited since the start may not be the code that runs, so no other process may share its answers.
     return releases, hashlib.sha256(f"{releases} {uuid.uuid4() if edited else ''}".encode()).hexdigest()
 
 
-@cache
-def _built_in() -> set[str]:
-    return {point.module.partition(".")[0] for point in metadata.distribution("windrel").entry_points}
+def _text_hash(file: Path) -> str:
+    """Git gives a clone on Windows other line ends, and it is still the same code."""
+    return hashlib.sha256(file.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
 
 
 def _files(module: str) -> list[Path]:

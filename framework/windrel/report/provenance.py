@@ -9,13 +9,15 @@ from windrel.cache.inputs import input_files
 from windrel.output.table import Table
 from windrel.plugin.registry import registry
 from windrel.reading import sha256
+from windrel.reads import Reads
 from windrel.studies.study import Study
 
 
-def hashes(study: Study) -> Table:
-    """Each input file, by its path from the study file."""
+def hashes(study: Study, reads: Reads) -> Table:
+    """Each input file and each module of the user's, by its path from the study file, whose text is shown apart."""
     rows = []
-    for file in input_files(study.analyses):
+    files = {Path(os.path.normpath(file.absolute())) for file in (*input_files(study), *reads.paths())}
+    for file in sorted(files - {Path(os.path.normpath(Path(study.file).absolute()))}):
         try:
             digest = sha256(file)
         except OSError as error:

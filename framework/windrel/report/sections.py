@@ -15,6 +15,7 @@ from windrel.analyses.outcome import Outcome
 from windrel.analyses.verdict import Verdict
 from windrel.output.html import Drawer, render
 from windrel.output.table import Table
+from windrel.reads import Reads
 from windrel.report import model, provenance
 from windrel.report.targets import Mark, against_target, marks_of
 from windrel.studies.study import Study
@@ -22,7 +23,7 @@ from windrel.studies.study import Study
 _MARKS_IN_A_FIGURE = 25
 
 
-def report(study: Study, outcomes: Sequence[Outcome], seed: int) -> str:
+def report(study: Study, outcomes: Sequence[Outcome], seed: int, reads: Reads) -> str:
     numbered = list(enumerate(outcomes, 1))
     top = Drawer("top")
     marks: list[Mark] = []
@@ -45,7 +46,7 @@ def report(study: Study, outcomes: Sequence[Outcome], seed: int) -> str:
         tally=Counter(section["verdict"] for section in sections),
         sections=sections,
         figures=figures,
-        hashes=top.attempt("The input files", lambda: [provenance.hashes(study)]),
+        hashes=top.attempt("The input files", lambda: [provenance.hashes(study, reads)]),
         versions=provenance.versions(),
         faults=top.faults,
     )

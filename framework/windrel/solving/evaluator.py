@@ -13,6 +13,7 @@ import attrs
 import numpy as np
 
 from windrel.cache.fingerprint import fingerprint
+from windrel.cache.seals import BY_NAME, Sealed
 from windrel.cache.store import Store
 from windrel.errors import AnalysisError, InputError, WindrelError
 from windrel.model.expression import Expression
@@ -22,6 +23,7 @@ from windrel.parallel.context import Context
 from windrel.parallel.pool import Pool
 from windrel.parallel.scheduling import NeedsMainProcess, in_worker
 from windrel.parallel.transport import UnsendableError
+from windrel.reads import Reads, recording
 from windrel.variables.standard_normal import Array
 
 _SLOW_RUN = 1.0  # seconds of scalar calls that make it worth starting processes
@@ -31,6 +33,8 @@ _BYTES_A_SECOND = 1e8  # of sending a limit state to a worker
 _ENDS = (slice(1), slice(-1, None))
 
 _Point = dict[str, Any]
+_Called = tuple[float, float, Reads | None]
+"""The margin, the seconds that it took, and what it read if it is to be kept."""
 
 
 @attrs.define
@@ -161,7 +165,7 @@ class Evaluator:
         points = [dict(zip(x, row, strict=True)) for row in zip(*x.values(), strict=True)]
         margins = np.empty(size)
         left = dict(enumerate(points))
-        store, prefix = self._kept
+        store, prefix, _ = self._kept
         keys = [prefix + _key(point) for point in points] if store else []
         for row, key in enumerate(keys):
             if store and (kept := store.get(key)) is not None:
@@ -171,9 +175,10 @@ class Evaluator:
         cost = _cost_of(_code_of(state))
         parallel = state.thread_safe and (self.context.workers > 1 or self.context.executor is not None)
 
-        def finish(row: int, margin: float, seconds: float) -> None:
-            if store:
-                store.put(keys[row], margin)
+        def finish(row: int, margin: float, seconds: float, reads: Reads | None) -> None:
+            if store and reads:
+                store.put({keys[row]: (margin, reads)})
+                store.count(1)
             margins[row] = margin
             cost.add(seconds)
             left.pop(row, None)
@@ -182,19 +187,28 @@ class Evaluator:
             if parallel and self._sendable and cost.worth_spreading(len(left)):
                 self._try_spreading(left, finish, cost)
             if row in left:
-                finish(row, *_timed_call(state, (row, points[row])))
+                finish(row, *self._caller((row, points[row])))
         return margins
 
     @cached_property
-    def _kept(self) -> tuple[Store | None, str]:
-        """The store, and the start of this limit state's keys."""
+    def _kept(self) -> tuple[Sealed | None, str, bool]:
+        """The store, the start of this limit state's keys, and whether it may import a module by name."""
         if self.context.keep is None:
-            return None, ""
-        return Store(self.context.keep), f"call/{fingerprint(self.problem.limit_state)}/"
+            return None, "", False
+        words: set[str] = set()
+        store = Sealed(Store(self.context.keep), "calls", words)
+        prefix = f"call/{fingerprint(self.problem.limit_state, words=words)}/"
+        return store, prefix, not BY_NAME.isdisjoint(words)
+
+    @cached_property
+    def _caller(self) -> Callable[[tuple[int, _Point]], _Called]:
+        store, _, by_name = self._kept
+        state = self.problem.limit_state
+        return partial(_recorded_call, state, by_name) if store else partial(_timed_call, state)
 
     @cached_property
     def _pool(self) -> Pool:
-        return Pool(partial(_timed_call, self.problem.limit_state), self.context.workers, self.context.executor)
+        return Pool(self._caller, self.context.workers, self.context.executor)
 
     def _try_spreading(self, left: dict[int, _Point], finish: Callable[..., None], cost: _Cost) -> None:
         try:
@@ -203,8 +217,8 @@ class Evaluator:
             per_worker = 1 if self.context.executor is None else 2  # a second call hides the network's delay
             calls = self._pool.map(list(left.items()), per_worker=per_worker, finish_started=bool(self.context.keep))
             with closing(calls):
-                for (row, _), (margin, seconds) in calls:
-                    finish(row, margin, seconds)
+                for (row, _), called in calls:
+                    finish(row, *called)
         except UnsendableError as error:
             self._sendable = False
             self._warnings.append(
@@ -218,10 +232,18 @@ def _key(point: _Point) -> str:
     return hashlib.sha256(ascii(exact).encode()).hexdigest()
 
 
-def _timed_call(state: LimitState, numbered: tuple[int, _Point]) -> tuple[float, float]:
+def _timed_call(state: LimitState, numbered: tuple[int, _Point]) -> _Called:
     start = time.perf_counter()
     with np.errstate(all="ignore"):
-        return float(_call(state, numbered[1], ())), time.perf_counter() - start
+        return float(_call(state, numbered[1], ())), time.perf_counter() - start, None
+
+
+def _recorded_call(state: LimitState, with_modules: bool, numbered: tuple[int, _Point]) -> _Called:
+    with recording(remember=True) as reads:
+        margin, seconds, _ = _timed_call(state, numbered)
+    if with_modules:
+        reads.add_modules()
+    return margin, seconds, reads
 
 
 def _call(state: LimitState, x: Mapping[str, Any], shape: tuple[int, ...]) -> Array:

@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 
 from windrel.cache.inputs import reread
+from windrel.cache.seals import telling_reuse
 from windrel.errors import ResultWarning, texts, within
 from windrel.model.design_case import CustomCase, DesignCase
 from windrel.model.problem import Problem
@@ -50,7 +51,9 @@ def solve(
         problem = reread(problem, {})
     with within("solver"):
         solver = Solver.build(solver)
-    result = solver.run(problem, Context(seed=seed, workers=workers, keep=keep, executor=executor))
+    context = Context(seed=seed, workers=workers, keep=keep, executor=executor)
+    with telling_reuse(context.keep):
+        result = solver.run(problem, context)
     if case is not None:
         result = attrs.evolve(result, case=case, warnings=(*texts(case.warnings), *result.warnings))
     for warning in result.warnings:

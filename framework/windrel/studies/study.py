@@ -13,11 +13,14 @@ import attrs
 from windrel.analyses.analysis import MAX_VARIANTS, Analysis
 from windrel.analyses.batch import kept_outcome
 from windrel.analyses.outcome import Outcome
+from windrel.cache.inputs import input_files
+from windrel.cache.seals import tell_reuse
 from windrel.errors import InputError, shown, suggest, within
 from windrel.parallel.context import DEFAULT_SEED, Context
 from windrel.plugin.building import as_declared, fields_of, relative_to, structure
 from windrel.plugin.registry import registry
 from windrel.plugin.varying import flattened
+from windrel.reads import Reads, note_named, recording
 from windrel.studies.definitions import with_definitions
 from windrel.studies.text import MAX_DEPTH, header_ends, line_of, parse, read
 from windrel.validators import require_number
@@ -38,6 +41,8 @@ class Study:
     title: str = ""
     text: str = attrs.field(default="", repr=False)
     file: str = ""
+    opened: tuple[str, ...] = attrs.field(default=(), repr=False, eq=False, init=False)
+    """The files that were read as it was loaded."""
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Study":
@@ -51,9 +56,11 @@ class Study:
             document = with_definitions(document)
             _check_count(document)
             settings = {key: document.pop(key) for key in _SETTINGS if key in document}
-            with relative_to(file.parent):
+            with relative_to(file.parent), recording(remember=True) as reads:
                 fields = {**settings, "analyses": _analyses(document, text), "text": text, "file": str(file)}
                 study: Study = structure(fields, cls)
+                note_named(input_files(study.analyses))
+            object.__setattr__(study, "opened", tuple(reads.files))
             Context(seed=study.seed)
         except InputError as error:
             raise InputError(_located(error, file, text, document)) from error.__cause__
@@ -62,6 +69,10 @@ class Study:
                 log.warning('%s: %d analyses are named "%s". Rename them to tell the results apart.', file, count, name)
         return study
 
+    def input_files(self) -> list[Path]:
+        """The files that were read as it was loaded, and the study file itself."""
+        return [Path(file) for file in (self.file, *self.opened) if file]
+
     def outcomes(self, context: Context | None = None, *, whole: bool = False) -> Iterator[Outcome]:
         """Run the analyses one by one. One that fails does not stop the rest.
 
@@ -69,13 +80,25 @@ class Study:
         The rows of a sweep or a farm are resumed either way.
         """
         context = context or Context(seed=self.seed)
+        tally: Counter[tuple[str, str]] = Counter()
+        try:
+            for outcome, reads in self._outcomes(context, whole):
+                tally += reads.tally
+                yield outcome
+        finally:
+            if context.keep:
+                tell_reuse(tally, context.keep)
+
+    def _outcomes(self, context: Context, whole: bool) -> Iterator[tuple[Outcome, Reads]]:
         for done, analysis in enumerate(self.analyses):
 
             def progress(label: str, fraction: float, done: int = done, name: str = analysis.name) -> None:
                 context.progress(f"{name}: {label}" if label else name, (done + fraction) / len(self.analyses))
 
             progress("", 0)
-            yield kept_outcome(analysis, attrs.evolve(context, progress=progress), reuse=not whole)
+            with recording() as reads:
+                outcome = kept_outcome(analysis, attrs.evolve(context, progress=progress), reuse=not whole)
+            yield outcome, reads
 
 
 def _check_format(version: object) -> None:

@@ -1,0 +1,136 @@
+"""Kept values with seals. A seal holds the state of what was read to make a value, and a checksum of both."""
+
+import hashlib
+import json
+import logging
+import os
+import sys
+import uuid
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from windrel.cache.store import Store
+from windrel.reading import sha256
+from windrel.reads import Reads, note, recording, stamp_of
+
+BY_NAME = frozenset(("import_module", "__import__", "modules", "run_path", "run_module", "spec_from_file_location"))
+"""Words in code that can reach a module which no import statement shows."""
+
+_ARGUMENTS = frozenset(("argv", "orig_argv", "parse_args", "parse_known_args"))
+_ENVIRONMENT = frozenset(("environ", "getenv"))
+_THIS_PROCESS = uuid.uuid4().hex
+_UNSEALED = "files that version 0.1 did not record"
+log = logging.getLogger("windrel")
+
+
+class Sealed:
+    """The values of one `kind` of work in a store. `words` are the names and texts in the user's code behind them."""
+
+    def __init__(self, store: Store, kind: str, words: Collection[str]) -> None:
+        self._store = store
+        self._kind = kind
+        self._words = words
+
+    def get(self, key: str) -> Any:
+        """The value, or None if it is absent, stale or damaged. What it rests on is noted as read."""
+        text, seal = self._store.sealed(key)
+        if text is None:
+            return None
+        try:
+            value = json.loads(text)
+            known = self._unsealed(value) if seal is None else json.loads(seal)
+            if seal is not None and known.pop("checksum") != _checksum(key, text, known):
+                raise ValueError(key)
+        except (ValueError, TypeError, AttributeError, LookupError):
+            note(Reads(tally=Counter([(self._kind, "damaged")])))
+            return None
+        inputs = known["inputs"].items()
+        if any(state not in (now := _state(name), f"{_THIS_PROCESS} {now}") for name, state in inputs):
+            return None
+        files = {name: stamp_of(name) for name, _ in inputs if Path(name).is_absolute()}
+        fates = ["reused", *(f"unseen {what}" for what in known["unseen"])]
+        note(Reads(files=files, tally=Counter((self._kind, fate) for fate in fates)))
+        return value
+
+    def put(self, entries: Mapping[str, tuple[Any, Reads]]) -> None:
+        """Keep each value, unless a file changed after it was read for it."""
+        values = {}
+        seals = {}
+        for key, (value, reads) in entries.items():
+            if (known := self._inputs(reads)) is not None:
+                values[key] = value
+                seals[key] = json.dumps(known | {"checksum": _checksum(key, json.dumps(value), known)})
+        self._store.update(values, seals)
+
+    def count(self, computed: int) -> None:
+        note(Reads(tally=Counter({(self._kind, "computed"): computed})))
+
+    def _unsealed(self, value: Any) -> dict[str, Any]:
+        """Only a call of the first release has no seal."""
+        if not isinstance(value, float | int):
+            raise TypeError(value)
+        return {"inputs": {}, "unseen": [_UNSEALED]}
+
+    def _inputs(self, reads: Reads) -> dict[str, Any] | None:
+        inputs = {}
+        for file, stamp in (reads.earlier | reads.files).items():
+            inputs[file] = _state(file)
+            if stamp != stamp_of(file):
+                if file in reads.files:
+                    return None
+                inputs[file] = f"{_THIS_PROCESS} {inputs[file]}"  # which may still hold what was there before
+        unseen = set(reads.unseen)
+        if not _ARGUMENTS.isdisjoint(self._words):
+            inputs["argv"] = _state("argv")
+        if not _ENVIRONMENT.isdisjoint(self._words):
+            inputs |= {f"${name}": _state(f"${name}") for name in self._words if name.isidentifier()}
+            unseen.add("environment variables")
+        return {"inputs": inputs, "unseen": sorted(unseen)}
+
+
+def _checksum(key: str, text: str, known: Mapping[str, Any]) -> str:
+    return hashlib.sha256(json.dumps([key, text, known], sort_keys=True).encode()).hexdigest()
+
+
+def _state(name: str) -> str:
+    """That of the command's arguments, of an environment variable, of a folder's names or of a file."""
+    try:
+        if name == "argv" or name.startswith("$"):
+            found: object = sys.argv[1:] if name == "argv" else os.environ.get(name[1:])
+        elif Path(name).is_dir():
+            found = sorted(path.name for path in Path(name).iterdir())
+        else:
+            return sha256(Path(name))
+    except (OSError, ValueError):
+        found = None
+    return "absent" if found is None else hashlib.sha256(ascii(found).encode()).hexdigest()
+
+
+@contextmanager
+def telling_reuse(keep: object) -> Iterator[None]:
+    """With a folder to `keep`, say at the end how much the block took from it."""
+    if keep is None:
+        yield
+        return
+    with recording() as reads:
+        try:
+            yield
+        finally:
+            tell_reuse(reads.tally, keep)
+
+
+def tell_reuse(tally: Counter[tuple[str, str]], keep: object) -> None:
+    totals = {kind: tally[kind, "reused"] + tally[kind, "computed"] for kind in ("answers", "calls")}
+    shares = [f"{tally[kind, 'reused']} of {total} {kind}" for kind, total in totals.items() if total]
+    print(f"Reused {' and '.join(shares) or 'nothing'} from {keep}.", file=sys.stderr)
+    for (kind, fate), count in tally.items():
+        if fate == "damaged":
+            log.warning(f"{count} of the {kind} in {keep} were damaged, and were computed again.")
+        elif fate.startswith("unseen "):
+            log.warning(
+                f"{count} of the reused {kind} may rest on {fate.removeprefix('unseen ')}, where a change is not "
+                "always seen. After such a change, use a new folder."
+            )

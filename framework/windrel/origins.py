@@ -21,7 +21,7 @@ def is_library(name: str | None) -> bool:
     place = file or next(iter(vars(module).get("__path__") or ()), "")
     if top == "windrel" or "site-packages" in place or "dist-packages" in place:
         return True
-    if top in sys.stdlib_module_names:
+    if top in sys.stdlib_module_names or top.startswith("_sysconfigdata"):
         return not file or file.startswith((sysconfig.get_path("stdlib"), str(Path(sys.base_prefix, "DLLs"))))
     return not place and top != name and is_library(top)
 
@@ -37,6 +37,7 @@ def is_users(name: str | None) -> bool:
 
 
 def users_modules() -> dict[str, str]:
-    """The file of each module of the user's that is loaded, by the module's name."""
+    """The file of each module of the user's that is loaded, by the module's name. A script is "__main__"."""
     files = {name: getattr(module, "__dict__", {}).get("__file__") for name, module in sys.modules.copy().items()}
+    files.pop("__mp_main__", None)  # another name for it
     return {name: file for name, file in files.items() if isinstance(file, str) and is_users(name)}

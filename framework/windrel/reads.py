@@ -3,7 +3,6 @@
 Python tells an audit hook of each file that is opened, whoever opens it. Compiled code does not, so the files that
 fields name are noted too.
 """
-# ruff: noqa: PTH - the hook runs for each file that anything opens, and must neither be slow nor follow links
 
 import os
 import sys

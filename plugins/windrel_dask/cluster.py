@@ -1,9 +1,11 @@
 """Connecting to a Dask scheduler."""
 
 import importlib
+import logging
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
+from typing import Any
 
 import attrs
 
@@ -31,6 +33,11 @@ class Dask(Cluster):
             distributed = importlib.import_module("distributed")
         except ImportError:
             raise InputError('Dask is not installed. In windrel\'s folder, run: pip install ".[dask]"') from None
+        with _quiet(), self._connected(distributed) as executor:
+            yield executor
+
+    @contextmanager
+    def _connected(self, distributed: Any) -> Iterator[Executor]:
         from windrel_dask.executor import DaskExecutor
 
         try:
@@ -50,3 +57,18 @@ class Dask(Cluster):
         finally:
             with suppress(OSError):  # the scheduler may be gone
                 client.close(timeout=2)
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Dask logs a traceback for a fault that the executor reports in one line."""
+    is_debugging = logging.getLogger("windrel").isEnabledFor(logging.DEBUG)
+    names = () if is_debugging else ("distributed", "distributed.client", "tornado.application")
+    levels = {logger: logger.level for logger in map(logging.getLogger, names)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)

@@ -158,7 +158,7 @@ def test_changed_plugin_code_is_a_change(tmp_path, install_plugin, monkeypatch):
     source = tmp_path / "site" / "acme_plugin.py"
 
     def reused_by_a_new_process(started):
-        monkeypatch.setattr(installation, "_STARTED", started)
+        restart(monkeypatch, started)
         installation._survey.cache_clear()
         return kept(check(0), tmp_path)[1]
 
@@ -202,7 +202,7 @@ solver = "form"
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
 def test_a_stopped_run_resumes_with_the_same_output(tmp_path, monkeypatch, install_plugin, write_study, run_cli, stop):
     install_plugin("gate", GATE)
-    monkeypatch.setattr(installation, "_STARTED", time.time())
+    restart(monkeypatch, time.time())
     monkeypatch.chdir(tmp_path)
     Path("rows.csv").write_text("z\n1\n2\n3\n4\n5\n")
     (log := Path("ran.txt")).touch()
@@ -243,3 +243,8 @@ def test_the_stored_form_is_as_documented(tmp_path):
     ]
     assert (value["passed"], value["data"]["beta"]) == (True, pytest.approx(2, abs=1e-6))
     assert list(value["tables"][0]) == ["title", "columns", "rows"]
+
+
+def restart(monkeypatch, started):
+    for module in ("windrel.plugin.installation", "windrel.reads"):
+        monkeypatch.setattr(f"{module}.STARTED", started)

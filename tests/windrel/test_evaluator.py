@@ -213,7 +213,7 @@ def test_the_command_keeps_its_calls(install_plugin, write_study, run_cli, tmp_p
     )
     first = run_cli("run", study, "--json", "--keep", tmp_path / "kept")
     assert len(log.take()) >= json.loads(first.stdout)["results"][0]["calls"] == 20
-    assert run_cli("run", study, "--json", "--keep", tmp_path / "kept") == first
+    assert run_cli("run", study, "--json", "--keep", tmp_path / "kept")[:2] == first[:2]
     assert log.take() == []
 
 

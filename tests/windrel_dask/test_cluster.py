@@ -1,8 +1,10 @@
 """Work on a real Dask cluster, against the same work on one core."""
 
+import importlib
 import json
 import os
 import socket
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -214,3 +216,19 @@ def test_no_address_or_no_extra(run_cli, write_study, monkeypatch, address, mess
 def test_it_keeps_the_contract(bare_cluster):
     bare_cluster.add_workers(1)
     verify_cluster(Dask(address=bare_cluster.address))
+
+
+def test_a_killed_scheduler_gives_one_message(bare_cluster, tmp_path):
+    bare_cluster.add_workers(1)
+    slow = CHECK + 'solver = { type = "monte-carlo", samples = 1000000000 }\n'
+    (tmp_path / "study.toml").write_text("format = 1\n" + "".join(f'{slow}name = "{name}"\n' for name in "abc"))
+    arguments = [sys.executable, "-m", "windrel", "run", "study.toml", "--json", "--dask", bare_cluster.address]
+    with subprocess.Popen(arguments, cwd=tmp_path, stdout=-1, stderr=-1, text=True) as run:
+        with importlib.import_module("distributed").Client(bare_cluster.address, set_as_default=False) as client:
+            while not any(client.processing().values()) and run.poll() is None:
+                time.sleep(0.05)
+        bare_cluster.scheduler.kill()
+        stdout, stderr = run.communicate(timeout=120)
+    assert (run.returncode, len(json.loads(stdout)["results"])) == (3, 3)
+    assert len(stderr.splitlines()) == 1, stderr
+    assert "has stopped" in stderr

@@ -44,26 +44,25 @@ def run(
     Exit status: 0 every target is met, 1 a target is missed, 2 bad input, 3 an analysis has no trustworthy answer.
     """
     outcomes: list[Outcome] = []
-    with recording() as reads:
-        with contextlib.redirect_stdout(sys.stderr):  # what a plugin prints is not a result
-            loaded = Study.load(study)
-            context = Context(seed=loaded.seed if seed is None else seed, workers=workers, keep=keep)
-            # A folder or a file that cannot be used is reported before anything runs.
-            if context.keep:
-                Store(context.keep)
-            _check_outputs({"--report": report, "--csv": csv})
-            _run(loaded, context, dask, outcomes, whole=report is not None)
-            is_finished = len(outcomes) == len(loaded.analyses)
+    with recording() as reads, contextlib.redirect_stdout(sys.stderr):  # what a plugin prints is not a result
+        loaded = Study.load(study)
+        context = Context(seed=loaded.seed if seed is None else seed, workers=workers, keep=keep)
+        # A folder or a file that cannot be used is reported before anything runs.
+        if context.keep:
+            Store(context.keep)
+        _check_outputs({"--report": report, "--csv": csv})
+        _run(loaded, context, dask, outcomes, whole=report is not None)
+        is_finished = len(outcomes) == len(loaded.analyses)
 
-            def write_page(draft: Path) -> None:
-                html = page(loaded, outcomes, context.seed, reads)
-                draft.write_text(html, encoding="utf-8", errors="backslashreplace")
+        def write_page(draft: Path) -> None:
+            html = page(loaded, outcomes, context.seed, reads)
+            draft.write_text(html, encoding="utf-8", errors="backslashreplace")
 
-            writers: list[tuple[Path | None, Callable[[Path], None]]] = [
-                (csv, partial(write_results, outcomes=outcomes)),
-                (report, write_page),
-            ]
-            faults = [fault for file, write in writers if file and is_finished and (fault := _written(file, write))]
+        writers: list[tuple[Path | None, Callable[[Path], None]]] = [
+            (csv, partial(write_results, outcomes=outcomes)),
+            (report, write_page),
+        ]
+        faults = [fault for file, write in writers if file and is_finished and (fault := _written(file, write))]
     if as_json:
         print_json({"format": FORMAT, "seed": context.seed, "results": [outcome.data() for outcome in outcomes]})
     else:

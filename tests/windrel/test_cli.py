@@ -203,3 +203,10 @@ def test_real_process_with_an_ascii_console_and_no_heavy_imports(write_study):
     assert r"T\xe5rn" in ran.stdout
     imported = {line.rpartition("|")[2].strip() for line in ran.stderr.splitlines()}
     assert imported & {"numpy", "pystra", "matplotlib", "pandas"} == {"numpy"}
+
+
+@pytest.mark.parametrize("arguments", [["run"], ["gust", "gust.wnd"]])
+def test_a_missing_argument_is_named(run_cli, arguments):
+    status, _, stderr = run_cli(*arguments)
+    assert status == 2
+    assert "Missing" in stderr

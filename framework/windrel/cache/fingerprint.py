@@ -1,5 +1,6 @@
 """A hash of all that an object's behaviour depends on, as far as Python can see it."""
 
+import builtins
 import copyreg
 import hashlib
 import io
@@ -180,6 +181,8 @@ class _Walk:
         kind = type(obj)
         if kind is list:
             self.each("list", *obj)
+        elif obj is vars(builtins):  # where some compiled libraries leave their state
+            self._compound({name: value for name, value in obj.items() if not name.startswith("__pybind11")})
         elif kind in (dict, types.MappingProxyType):  # in order, as the order of variables changes the samples
             self.each("mapping", *itertools.chain.from_iterable(obj.items()))
         elif kind is _Home:

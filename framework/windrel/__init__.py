@@ -37,6 +37,7 @@ from windrel.plugin.registry import load_plugin
 from windrel.plugin.template import Template
 from windrel.reading import decode_text
 from windrel.report import write_report
+from windrel.solving.assumptions import alternatives_of, assumptions_of
 from windrel.solving.cost_model import CostModel
 from windrel.solving.evaluator import Evaluator
 from windrel.solving.lifetime import Lifetime
@@ -87,5 +88,5 @@ __all__ = [
     "failure_probability", "fit_posterior", "hookimpl", "in_declared_units", "in_unit", "independent_parts",
     "input_files", "is_unit", "load_plugin", "normal_score", "number", "one_of", "plausibility", "print_json",
     "print_table", "progress_bar", "reliability_index", "run_all", "solve", "spreadsheet_text", "suggest",
-    "unit_factor", "whole_file", "with_observations", "within", "write_report", "yearly_parts",
+    "unit_factor", "whole_file", "with_observations", "within", "write_report", "alternatives_of", "assumptions_of", "yearly_parts",
 ]  # fmt: skip

@@ -10,6 +10,9 @@ from windrel_solvers.design_points.sorm import Sorm
 from windrel_solvers.lines.elasticities import LineElasticities, is_first_order, with_elasticities
 from windrel_solvers.lines.integration import LineIntegral, integrate_lines
 from windrel_solvers.lines.rivals import Rivals, rivals_of
+from windrel_solvers.lines.points import Points
+from windrel_solvers.lines.sections import section_betas
+from windrel_solvers.lines.integration import half_widths
 from windrel_solvers.quadrature import Quadrature, integrate
 from windrel_solvers.sampling.monte_carlo import MonteCarlo
 from windrel_solvers.sampling.multi_start import ImportanceSampling, MultiStartForm
@@ -24,7 +27,7 @@ __all__ = [
     "Auto", "DesignPointSolver", "DirectionalSampling", "Form", "ImportanceSampling", "Kriging", "LatinHypercube",
     "LineElasticities", "LineIntegral", "LineSampling", "MonteCarlo", "MultiStartForm", "Quadrature", "ResponseSurface",
     "Rivals", "Search", "Sobol", "Sorm", "SubsetSimulation", "every_plane", "failure_samples", "first_order_result",
-    "integrate", "integrate_lines", "is_default", "is_first_order", "rivals_of", "with_elasticities",
+    "integrate", "integrate_lines", "is_default", "is_first_order", "rivals_of", "Points", "half_widths", "section_betas", "with_elasticities",
 ]  # fmt: skip
 
 

@@ -13,11 +13,15 @@ else:
 
 @attrs.frozen(kw_only=True)
 class Figure:
-    """A figure that is drawn only when it is wanted: `draw` takes matplotlib axes. `name` is a short key."""
+    """A figure that is drawn only when it is wanted: `draw` takes matplotlib axes. `name` is a short key.
+
+    `size` is its width and height in inches, where the usual ones do not suit it.
+    """
 
     name: str
     title: str
     draw: Callable[[Axes], object]
+    size: tuple[float, float] | None = None
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw it on these axes, or on new ones. A label is drawn as it is written, never as mathematics."""
@@ -26,6 +30,6 @@ class Figure:
         if ax is None:
             from matplotlib import pyplot
 
-            ax = pyplot.subplots(layout="constrained")[1]
+            ax = pyplot.subplots(figsize=self.size, layout="constrained")[1]
         draw_literally(ax, self.draw, self.title)
         return ax

@@ -34,7 +34,7 @@ def svg(figure: Figure, key: str, size: tuple[float, float] = (4.6, 3.2)) -> str
     stream = io.StringIO()
     with matplotlib.style.context(["default", {**_STYLE, "svg.hashsalt": key}]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        canvas = matplotlib.figure.Figure(figsize=size, layout="constrained")
+        canvas = matplotlib.figure.Figure(figsize=figure.size or size, layout="constrained")
         figure.plot(canvas.subplots())
         _tidy(canvas)
         canvas.savefig(stream, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import attrs
@@ -51,6 +52,17 @@ def assumptions_of(
             effect = f"Not computed. Try {assumption.alternative or 'another value'}."
         found.append(attrs.evolve(assumption, effect=effect, changes={}))
     return tuple(found)
+
+
+def alternatives_of(case: DesignCase) -> dict[tuple[str, str], DesignCase]:
+    """The case with the alternative of each assumption that has one, by the assumption's name and text."""
+    found = {}
+    for stated in _gathered(case, case.problem):
+        if stated.assumption.changes:
+            with suppress(WindrelError):
+                other = replaced(case, stated.fields).with_variables(stated.variables)
+                found[stated.assumption.name, stated.assumption.text] = other
+    return found
 
 
 def _gathered(subject: object, problem: Problem) -> Iterable[_Stated]:

@@ -23,15 +23,14 @@ _COMMON = 0.16  # beyond it, an error in pf is a large one in β
 class _Sections(Space):
     """A row is a section where it would be an age, so `times` holds the sections' places."""
 
-    def __init__(self, problems: Sequence[Problem], context: Context) -> None:
-        super().__init__(problems[0], None, context)
-        self.problems = problems
-        constants = {name: [one.variables[name] for one in problems] for name in self.joint.constants}
-        self._constants = {name: np.array(values) for name, values in constants.items() if len(set(values)) > 1}
+    def __init__(self, problem: Problem, constants: Mapping[str, Array], count: int, context: Context) -> None:
+        super().__init__(problem, None, context)
+        self._constants = constants
+        self._count = count
 
     @property
     def times(self) -> Array:
-        return np.arange(len(self.problems))[:, None]
+        return np.arange(self._count)[:, None]
 
     def values(self, v: Array, time: Array) -> dict[str, Array]:
         shape = np.broadcast_shapes(v.shape[:-1], time.shape)
@@ -67,16 +66,63 @@ def _is_same(one: Any, other: Any) -> bool:
     return fields is not None and all(_is_same(getattr(one, f.name), getattr(other, f.name)) for f in fields if f.init)
 
 
+class _Found(NamedTuple):
+    """Each section's probability and its 95 % half-width, and the `rows` that these lines resolve."""
+
+    pf: Array
+    error: Array
+    rows: Array
+    modes: Modes
+    lines: int
+
+
 def integrate_sections(problems: Sequence[Problem], context: Context, precision: float) -> dict[int, Result]:
     """Results by place, for the sections that have one smooth failure mode and that the first lines resolve."""
-    space = _Sections(problems, context)
-    with np.errstate(all="ignore"), suppress(UnsuitedError):
-        modes = find_modes(space, context.rng(STREAM))
+    constants = {name: [one.variables[name] for one in problems] for name in problems[0].joint.constants}
+    differing = {name: np.array(values) for name, values in constants.items() if len(set(values)) > 1}
+    space = _Sections(problems[0], differing, len(problems), context)
+    with np.errstate(all="ignore"):
+        found = _integrated(space, precision)
+        return {} if found is None else _results(space, problems, found)
+
+
+def section_betas(problem: Problem, constants: Mapping[str, Array], solver: Solver, context: Context) -> Array:
+    """The β of a problem of one period for each entry of these arrays of its constants, and its interval's half-width.
+
+    The sections are integrated together. One that the lines do not resolve goes to the `solver`.
+    """
+    count = len(next(iter(constants.values())))
+    betas = np.full((2, count), np.nan)
+    waiting = [np.arange(count)]
+    while waiting:
+        rows = waiting.pop()
+        own = {name: values[rows] for name, values in constants.items()}
+        with np.errstate(all="ignore"):
+            found = _integrated(_Sections(problem, own, len(rows), context), EVEN) if are_sections([problem]) else None
+            if found is not None and len(found.rows):
+                beta, low = reliability_index(np.array([found.pf, found.pf + found.error])[:, found.rows])
+                betas[:, rows[found.rows]] = beta, beta - low
+                waiting += [rest] if len(rest := np.delete(rows, found.rows)) else []
+                continue
+        if len(rows) > 1:
+            waiting += np.array_split(rows, 2)
+        else:
+            result = solver.run(problem.with_variables({name: float(one[0]) for name, one in own.items()}), context)
+            low, high = result.beta_interval or (result.beta, result.beta)
+            if not (result.converged or result.beta == np.inf or high < 0):
+                raise AnalysisError(f"A section has no trustworthy β: {' '.join(result.warnings)}")
+            betas[:, rows[0]] = result.beta, (high - low) / 2 if np.isfinite(high - low) else 0
+    return betas
+
+
+def _integrated(space: Space, precision: float) -> _Found | None:
+    with suppress(UnsuitedError):
+        modes = find_modes(space, space.context.rng(STREAM))
         for plan in plans(space, modes) if space.g.vectorized else ():
             pf, error = _probabilities(space, plan)
             is_precise = (error <= min(EVEN, precision) * pf) & (pf > RESOLVED * pf.max()) & (pf < _COMMON)
-            return _results(space, _only_modes(modes, np.flatnonzero(is_precise)), pf, error, len(plan.mixture))
-    return {}
+            return _Found(pf, error, np.flatnonzero(is_precise), modes, FIRST * RUNS * len(plan.mixture))
+    return None
 
 
 def _probabilities(space: Space, plan: Plan) -> tuple[Array, Array]:
@@ -103,20 +149,22 @@ def _only_modes(modes: Modes, rows: Array) -> Modes:
     return modes.chosen(np.array(chosen, int))
 
 
-def _results(space: _Sections, modes: Modes, pf: Array, error: Array, parts: int) -> dict[int, Result]:
+def _results(space: Space, problems: Sequence[Problem], found: _Found) -> dict[int, Result]:
+    pf, error = found.pf, found.error
+    modes = _only_modes(found.modes, found.rows)
     if not len(modes.rows):
         return {}
     modes = sharpened(space, modes)
     lows, betas, highs = reliability_index(np.array([pf + error, pf, pf - error]).clip(0, 1)).tolist()
-    method = f"integrated along {FIRST * RUNS * parts} sampled lines{unseen(space.problem, search_scales(space))}"
+    method = f"integrated along {found.lines} sampled lines{unseen(space.problem, search_scales(space))}"
     return {
         row: Result(
-            problem=space.problems[row],
+            problem=problems[row],
             beta=betas[row],
             beta_interval=(lows[row], highs[row]),
-            calls=space.g.calls // len(space.problems),
+            calls=space.g.calls // len(problems),
             method=method,
-            design_points=(DesignPoint(problem=space.problems[row], beta=beta, direction=alpha),),
+            design_points=(DesignPoint(problem=problems[row], beta=beta, direction=alpha),),
             warnings=space.g.warnings,
         )
         for row, beta, alpha in zip(modes.rows.tolist(), modes.beta, modes.alpha, strict=True)

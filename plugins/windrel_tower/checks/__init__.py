@@ -1,0 +1,1 @@
+"""One failure mode in one load case, at all the sections of a tower."""

@@ -9,6 +9,7 @@ from windrel_components.offshore.mooring import MooringLine
 from windrel_components.offshore.storm import Storm
 from windrel_components.static.blade import BladeRoot, TipClearance
 from windrel_components.static.component import Component
+from windrel_components.static.flange import LFlange
 from windrel_components.static.foundation import (
     DrainedBearing,
     DrainedSliding,
@@ -25,9 +26,9 @@ from windrel_components.systems.limit_states import KOutOfN, Parallel, Series
 __all__ = [
     "BearingLife", "BladeRoot", "Component", "ComponentFatigue", "DrainedBearing", "DrainedSliding", "Fragility",
     "FragilityAnswer", "GearContactFatigue", "GearRootFatigue", "GroutedConnection", "KOutOfN", "KOutOfNCase",
-    "LaminateFatigue", "MooringLine", "Overturning", "Parallel", "ParallelCase", "Series", "SeriesCase", "ShaftFatigue",
-    "SolderFatigue", "Storm", "TipClearance", "TowerBuckling", "TowerDeflection", "TowerYield", "UndrainedBearing",
-    "UndrainedSliding", "section_modulus",
+    "LFlange", "LaminateFatigue", "MooringLine", "Overturning", "Parallel", "ParallelCase", "Series", "SeriesCase",
+    "ShaftFatigue", "SolderFatigue", "Storm", "TipClearance", "TowerBuckling", "TowerDeflection", "TowerYield",
+    "UndrainedBearing", "UndrainedSliding", "section_modulus",
 ]  # fmt: skip
 
 
@@ -37,6 +38,7 @@ def windrel_limit_states() -> dict[str, type[windrel.LimitState]]:
         "tower-yield": TowerYield,
         "tower-buckling": TowerBuckling,
         "tower-deflection": TowerDeflection,
+        "l-flange": LFlange,
         "blade-root": BladeRoot,
         "tip-clearance": TipClearance,
         "soil-bearing-drained": DrainedBearing,

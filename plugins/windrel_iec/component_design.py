@@ -23,6 +23,7 @@ class DesignPart(LimitState):
 
     Its other inputs have their `values`, but for the design parameter, which may be an input too. X_R is 1 / gamma_m;
     without an X_R, gamma_m multiplies the loads. Each of `weights` takes whichever of `weight_factors` is worse.
+    `extra_factors` divide the strengths that they name.
     """
 
     component: LimitState
@@ -31,6 +32,7 @@ class DesignPart(LimitState):
     gamma_m: float
     weights: tuple[str, ...]
     weight_factors: tuple[float, ...]
+    extra_factors: Mapping[str, float]
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -42,6 +44,7 @@ class DesignPart(LimitState):
 
     def margin(self, x: Mapping[str, Array]) -> Array:
         own: dict[str, Any] = {**x, **self.values, **{name: x[_LEVEL] * load for name, load in self.loads.items()}}
+        own |= {name: own[name] / factor for name, factor in self.extra_factors.items() if name in own}
         if RESISTANCE_FACTOR in self.component.inputs:
             own[RESISTANCE_FACTOR] = 1 / self.gamma_m
         else:

@@ -198,13 +198,18 @@ class UnderCase:
             gamma_m=self.material_factor(part),
             weights=tuple(weights),
             weight_factors=self.weight_factors,
+            extra_factors=_extra_factors(part),
         )
+
+
+def _extra_factors(part: LimitState) -> dict[str, float]:
+    return {name: one.extra_factor for name, one in part.declared_inputs.items() if one.extra_factor != 1}
 
 
 def _strengths(part: LimitState) -> list[str]:
     """The inputs that enter the design equation at their low quantile."""
     if part.strength_input:
-        return [part.strength_input]
+        return list(dict.fromkeys([part.strength_input, *_extra_factors(part)]))
     return [name for name, declared in part.declared_inputs.items() if declared.role == "strength"]
 
 

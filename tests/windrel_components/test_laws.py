@@ -171,12 +171,14 @@ class Times(windrel.Wrapper):
         return self.variable.to_normal(x / self.factor)
 
 
-POWERS = {"1": (0, 0), "m": (1, 0), "N": (0, 1), "Nm": (1, 1), "Pa": (-2, 1), "N/m³": (-3, 1)}  # of length and force
+# The powers of length and force.
+POWERS = {"1": (0, 0), "m": (1, 0), "m²": (2, 0), "N": (0, 1), "Nm": (1, 1), "Pa": (-2, 1), "N/m³": (-3, 1)}
 EMPIRICAL = {"grouted-connection", "mooring-line"}  # their constants have units
 
 
 @few
 @given(st.sampled_from(sorted(STATIC.keys() - EMPIRICAL)), ultimate, st.floats(0.5, 3), st.floats(0.5, 1e3))
+@example("l-flange", "dlc6.1", 2, 10)
 def test_the_declared_units_do_not_matter(name, case, length, force):
     one = STATIC[name]
 
@@ -187,7 +189,8 @@ def test_the_declared_units_do_not_matter(name, case, length, force):
     for key, value in {**one.state.defaults, **one.variables}.items():
         times = factor(one.state.declared_inputs[key].unit)
         variables[key] = Times(variable=value, factor=times) if isinstance(value, RandomVariable) else value * times
-    lengths = {key: length * getattr(one.state, key) for key in ("length", "height") if hasattr(one.state, key)}
+    units = {field.name: field.metadata["unit"] for field in attrs.fields(type(one.state)) if "unit" in field.metadata}
+    lengths = {key: value * factor(unit) for key, unit in units.items() if (value := getattr(one.state, key))}
     scaled = Sample(attrs.evolve(one.state, **lengths), variables, one.load * factor(one.unit)).under(case)
     assert scaled.utilisation() == pytest.approx(one.under(case).utilisation(), rel=1e-6)
     assert beta(scaled) == pytest.approx(beta(one.under(case)), abs=NOISE)

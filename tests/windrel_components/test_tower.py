@@ -159,10 +159,10 @@ def test_modes_over_load_cases_share_what_they_agree_on():
 
 
 def test_every_static_component_runs_in_the_example(run_cli):
-    own = ("tower", "blade", "foundation", "grout")
+    own = ("tower", "blade", "foundation", "grout", "flange")
     installed = windrel.LimitState.installed()
     names = [n for n, c in installed.items() if issubclass(c, Component) and c.__module__.split(".")[-1] in own]
-    assert len(names) == 11
+    assert len(names) == 12
     assert all(f'"{name}"' in STUDY.read_text() for name in names)
     ran = run_cli("run", STUDY, "--json")
     assert ran.status == 0

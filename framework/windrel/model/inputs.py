@@ -11,21 +11,32 @@ class Input(str):
     """The name of an input, with what it is. It stands in `inputs` wherever a plain name may.
 
     `unit` is "1" for a pure number. A `yearly` input is a year's extreme, and is drawn anew each year. `source` says
-    where its default comes from.
+    where its default comes from. A design equation divides a strength by its `extra_factor`, beside the material
+    factor that all the resistance has.
     """
 
     unit: str
     role: Role | None
     yearly: bool
     source: str
+    extra_factor: float = 1.0
 
     def __new__(
-        cls, name: str, unit: str = "", role: Role | None = None, *, yearly: bool = False, source: str = ""
+        cls,
+        name: str,
+        unit: str = "",
+        role: Role | None = None,
+        *,
+        yearly: bool = False,
+        source: str = "",
+        extra_factor: float = 1.0,
     ) -> Self:
         if role not in (None, *get_args(Role)):
             raise InputError(f"cannot have the role {shown(role)}. {suggest(str(role), get_args(Role))}", name)
+        if extra_factor != 1 and not (role == "strength" and extra_factor > 0):
+            raise InputError("can have an extra_factor only as a strength, and it must be above 0.", name)
         declared = super().__new__(cls, name)
-        vars(declared).update(unit=unit, role=role, yearly=yearly, source=source)
+        vars(declared).update(unit=unit, role=role, yearly=yearly, source=source, extra_factor=extra_factor)
         return declared
 
     def renamed(self, name: str) -> "Input":

@@ -7,6 +7,12 @@ import numpy as np
 from windrel_components.static.component import fade
 
 
+def radius_and_wall(diameter: Any, thickness: Any) -> tuple[Any, Any]:
+    """The mid-surface radius, and the wall, which ends at the axis."""
+    wall = np.minimum(thickness, diameter / 2)
+    return (diameter - wall) / 2, wall
+
+
 def second_moment(diameter: Any, thickness: Any) -> Any:
     """I = π (D⁴ − d⁴) / 64. It fades to 0 as the bore closes, since a wall beyond the axis is impossible."""
     bore = np.maximum(diameter - 2 * thickness, 0)

@@ -8,11 +8,10 @@ from windrel_solvers.design_points.measured import DesignPointSolver
 from windrel_solvers.design_points.search import Search
 from windrel_solvers.design_points.sorm import Sorm
 from windrel_solvers.lines.elasticities import LineElasticities, is_first_order, with_elasticities
-from windrel_solvers.lines.integration import LineIntegral, integrate_lines
-from windrel_solvers.lines.rivals import Rivals, rivals_of
+from windrel_solvers.lines.integration import LineIntegral, half_widths, integrate_lines
 from windrel_solvers.lines.points import Points
+from windrel_solvers.lines.rivals import Rivals, rivals_of
 from windrel_solvers.lines.sections import section_betas
-from windrel_solvers.lines.integration import half_widths
 from windrel_solvers.quadrature import Quadrature, integrate
 from windrel_solvers.sampling.monte_carlo import MonteCarlo
 from windrel_solvers.sampling.multi_start import ImportanceSampling, MultiStartForm
@@ -24,10 +23,37 @@ from windrel_solvers.surrogates.kriging import Kriging
 from windrel_solvers.surrogates.response_surface import ResponseSurface
 
 __all__ = [
-    "Auto", "DesignPointSolver", "DirectionalSampling", "Form", "ImportanceSampling", "Kriging", "LatinHypercube",
-    "LineElasticities", "LineIntegral", "LineSampling", "MonteCarlo", "MultiStartForm", "Quadrature", "ResponseSurface",
-    "Rivals", "Search", "Sobol", "Sorm", "SubsetSimulation", "every_plane", "failure_samples", "first_order_result",
-    "integrate", "integrate_lines", "is_default", "is_first_order", "rivals_of", "Points", "half_widths", "section_betas", "with_elasticities",
+    "Auto",
+    "DesignPointSolver",
+    "DirectionalSampling",
+    "Form",
+    "ImportanceSampling",
+    "Kriging",
+    "LatinHypercube",
+    "LineElasticities",
+    "LineIntegral",
+    "LineSampling",
+    "MonteCarlo",
+    "MultiStartForm",
+    "Points",
+    "Quadrature",
+    "ResponseSurface",
+    "Rivals",
+    "Search",
+    "Sobol",
+    "Sorm",
+    "SubsetSimulation",
+    "every_plane",
+    "failure_samples",
+    "first_order_result",
+    "half_widths",
+    "integrate",
+    "integrate_lines",
+    "is_default",
+    "is_first_order",
+    "rivals_of",
+    "section_betas",
+    "with_elasticities",
 ]  # fmt: skip
 
 

@@ -1,7 +1,7 @@
 """The analysis of a whole tower."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +12,6 @@ from windrel import (
     Analysis,
     Context,
     InputError,
-    LimitState,
     RandomVariable,
     Target,
     as_declared,
@@ -21,12 +20,12 @@ from windrel import (
     suggest,
     within,
 )
-from windrel_components import TowerBuckling, TowerYield
+from windrel_components import TowerYield
 from windrel_fatigue import SnCurve
 from windrel_tower.answer import SizedTower, TowerAnswer
 from windrel_tower.checks.base import TowerCheck
 from windrel_tower.checks.building import Variables, require_span, static_check, ultimate_case, weld_check
-from windrel_tower.geometry import Shape, TowerGeometry
+from windrel_tower.geometry import TowerGeometry
 from windrel_tower.loads import TowerLoad
 from windrel_tower.modes import TowerMode, flange_mode
 from windrel_tower.notes import Notes
@@ -34,22 +33,6 @@ from windrel_tower.savings import savings_of
 from windrel_tower.sizing import Sizer, TowerSize
 from windrel_tower.state import TowerState
 from windrel_tower.system import system_verdict
-
-
-def _flanges(specs: Any) -> tuple[TowerMode, ...]:
-    if isinstance(specs, str | Mapping) or not isinstance(specs, Sequence):
-        raise InputError("must be a list of flanges.")
-    found = []
-    for i, spec in enumerate(specs):
-        with within(i):
-            found.append(flange_mode(spec))
-    return tuple(found)
-
-
-def _buckling(spec: Any) -> LimitState | None:
-    if isinstance(spec, Mapping):
-        return LimitState.build({"type": "tower-buckling", **spec})
-    return None if spec is None else LimitState.build(spec)
 
 
 @attrs.frozen(kw_only=True)
@@ -64,13 +47,13 @@ class Tower(Analysis):
     geometry: TowerGeometry = attrs.field(converter=as_declared)
     top_mass: float = attrs.field(converter=as_declared, validator=number(at_least=0), metadata={"unit": "kg"})
     loads: tuple[TowerLoad, ...] = attrs.field(converter=as_declared)
-    buckling: LimitState | None = attrs.field(default=None, converter=_buckling)
+    buckling: Any = attrs.field(default=None, hash=False)
     weld: SnCurve | None = attrs.field(default=None, converter=as_declared)
     scf: float | tuple[float, ...] = attrs.field(default=1.0, converter=as_declared)
     years: int | None = attrs.field(
         default=None, converter=as_declared, validator=number(at_least=1, at_most=200), metadata={"unit": "year"}
     )
-    flanges: tuple[TowerMode, ...] = attrs.field(default=(), converter=_flanges)
+    flanges: tuple[Mapping[str, Any], ...] = attrs.field(default=(), converter=as_declared, hash=False)
     modes: tuple[TowerMode, ...] = attrs.field(default=(), converter=as_declared)
     variables: Mapping[str, RandomVariable | float] = attrs.field(
         factory=dict, converter=as_variables, metadata={"unit": "any"}
@@ -87,8 +70,8 @@ class Tower(Analysis):
         for label, count in Counter(load.label for load in self._ultimate).items():
             if count > 1:
                 raise InputError(
-                    f"has {count} cases called {label}. Put them in one, or give each a `name` if their yearly loads are "
-                    "independent.",
+                    f"has {count} cases called {label}. Put them in one, or give each a `name` if their yearly "
+                    "loads are independent.",
                     "loads",
                 )
         for name, count in Counter(["yield", "buckling", "fatigue", "flange", *(m.name for m in self.modes)]).items():
@@ -122,6 +105,7 @@ class Tower(Analysis):
             by_reliability=sized.get("reliability"),
             by_factors=sized.get("factors"),
             savings=savings.halved if savings else (),
+            changes=tuple(savings.changed.values()) if savings else (),
             governing=notes.governing,
             geometry=self.geometry,
             loads=self.loads,
@@ -155,25 +139,44 @@ class Tower(Analysis):
         for i, load in enumerate(self.loads):
             with within("loads", i):
                 require_span(load, shape)
-                checks += () if load.is_fatigue else self._static_checks(load, shape, variables, target)
+            checks += () if load.is_fatigue else self._static_checks(i, variables, target)
         scf = np.array(self.scf, float)
         if scf.shape not in ((), (len(shape.cans),)) or not np.all((scf >= 1) & (scf <= 20)):
             raise InputError(f"must be a factor from 1 to 20, or one for each of the {len(shape.cans)} cans.", "scf")
         if self._fatigue and self.weld and self.years:
             with within("loads", self.loads.index(self._fatigue[0])):
                 scf = np.broadcast_to(scf, len(shape.cans))
-                checks.append(weld_check(self._fatigue, shape, variables, curve=self.weld, scf=scf, years=self.years, target=target))
+                checks.append(
+                    weld_check(
+                        self._fatigue, shape, variables, curve=self.weld, scf=scf, years=self.years, target=target
+                    )
+                )
         for name in sorted(variables.unused):
             raise InputError(f"is in none of the tower's checks. {suggest(name, variables.known)}", "variables", name)
         return tuple(checks)
 
-    def _static_checks(self, load: TowerLoad, shape: Shape, variables: Variables, target: float | None) -> Iterator[TowerCheck]:
-        assert self.buckling is not None
-        case, is_modelled = ultimate_case(load)
+    @cached_property
+    def _modes(self) -> dict[tuple[str | int, ...], TowerMode]:
+        """By the place in the study that gives each."""
+        with within("buckling"):
+            spec = {"type": "tower-buckling", **self.buckling} if isinstance(self.buckling, Mapping) else self.buckling
+            buckling = TowerMode(name="buckling", limit_state=spec)
+        found: dict[tuple[str | int, ...], TowerMode] = {
+            ("yield",): TowerMode(name="yield", limit_state=TowerYield()),
+            ("buckling",): buckling,
+        }
+        for i, flange in enumerate(self.flanges):
+            with within("flanges", i):
+                found["flanges", i] = flange_mode(flange)
+        return found | {("modes", i): mode for i, mode in enumerate(self.modes)}
+
+    def _static_checks(self, i: int, variables: Variables, target: float | None) -> Iterator[TowerCheck]:
+        load = self.loads[i]
+        with within("loads", i):
+            case, is_modelled = ultimate_case(load)
         target = (case.target() if target is None else target) if is_modelled else None
-        modes = [TowerMode(name="yield", limit_state=TowerYield()), TowerMode(name="buckling", limit_state=self.buckling)]
-        for mode in (*modes, *self.flanges, *self.modes):
-            with within(mode.name):
+        for place, mode in self._modes.items():
+            with within(*place):
                 yield static_check(
-                    mode, load, case, shape, variables, top_mass=self.top_mass, target=target, settled=TowerBuckling.settles
+                    mode, load, case, self.geometry.shape, variables, top_mass=self.top_mass, target=target
                 )

@@ -63,13 +63,15 @@ class SizedTower:
 class TowerAnswer(Answer):
     """The tower as `given`, whose values are also the answer's own, and with `size` its thinnest walls.
 
-    `savings` has the kg that halving each variable's standard deviation would save by reliability.
+    `savings` has the kg that halving each variable's standard deviation would save by reliability, and `changes` the
+    kg that other loads, factors and assumptions would add.
     """
 
     given: SizedTower = attrs.field(repr=False)
     by_reliability: SizedTower | None = attrs.field(repr=False)
     by_factors: SizedTower | None = attrs.field(repr=False)
     savings: tuple[Mapping[str, Any], ...]
+    changes: tuple[Mapping[str, Any], ...]
     governing: Assessment | None = attrs.field(repr=False)
     geometry: TowerGeometry = attrs.field(repr=False)
     loads: tuple[TowerLoad, ...] = attrs.field(repr=False)
@@ -139,6 +141,7 @@ class TowerAnswer(Answer):
             self._totals(),
             self._checks(),
             Table(title="Steel saved by halving each uncertainty", columns=["variable", "saving [t]"], rows=rows),
+            self._changes(),
             self._cans(),
             *([self.schedule()] if self._sized else []),
             *(table for load in self.loads for table in load.tables()),
@@ -179,7 +182,9 @@ class TowerAnswer(Answer):
             [name, tower.mass / 1000, tower.frequency, tower.beta, tower.system_beta, tower.utilisation]
             for name, tower in {"given": self.given, **{f"by {by}": one for by, one in self._sized.items()}}.items()
         ]
-        return Table(columns=["walls", "mass [t]", "frequency [Hz]", "least beta", "system beta", "utilisation"], rows=rows)
+        return Table(
+            columns=["walls", "mass [t]", "frequency [Hz]", "least beta", "system beta", "utilisation"], rows=rows
+        )
 
     def _checks(self) -> Table:
         keys = ("mode", "case", "can", "height", "beta", "target_beta", "utilisation", "passed")
@@ -187,11 +192,32 @@ class TowerAnswer(Answer):
         columns = ["mode", "case", "worst can", "at [m]", "beta", "target", "utilisation", "met"]
         return Table(title="Each check, with the walls given", columns=columns, rows=rows)
 
+    def _changes(self) -> Table:
+        rows = [[row["change"], row["by_reliability"] / 1000, row["by_factors"] / 1000] for row in self.changes]
+        columns = ["change", "by reliability [t]", "by factors [t]"]
+        return Table(title="Steel added by other loads and assumptions", columns=columns, rows=rows)
+
     def _cans(self) -> Table:
         modes = list(dict.fromkeys(mode for can in self.cans for mode in can["betas"]))
-        columns = ["can", "from [m]", "diameter [m]", "wall [mm]", *(f"β {mode}" for mode in modes), "utilisation", "governing"]
+        columns = [
+            "can",
+            "from [m]",
+            "diameter [m]",
+            "wall [mm]",
+            *(f"β {mode}" for mode in modes),
+            "utilisation",
+            "governing",
+        ]
         rows = [
-            [can["can"], can["bottom"], can["bottom_diameter"], _mm(can), *map(can["betas"].get, modes), can["utilisation"], can["governing"]]
+            [
+                can["can"],
+                can["bottom"],
+                can["bottom_diameter"],
+                _mm(can),
+                *map(can["betas"].get, modes),
+                can["utilisation"],
+                can["governing"],
+            ]
             for can in self.cans
         ]
         return Table(title="The cans, from the top", columns=columns, rows=rows[::-1])

@@ -18,7 +18,9 @@ _ABOVE_TARGET = (-0.5, 0, 0.25, 0.5, 1)
 _UTILISATIONS = (1.2, 1, 0.9, 0.8, 0.6)
 
 
-def figures_of(towers: Mapping[str, TowerState], loads: Sequence[TowerLoad], savings: Sequence[Mapping[str, Any]]) -> list[Figure]:
+def figures_of(
+    towers: Mapping[str, TowerState], loads: Sequence[TowerLoad], savings: Sequence[Mapping[str, Any]]
+) -> list[Figure]:
     """The first of the `towers` is the one given."""
     given = next(iter(towers.values()))
     ultimate = [load for load in loads if not load.is_fatigue]
@@ -30,7 +32,11 @@ def figures_of(towers: Mapping[str, TowerState], loads: Sequence[TowerLoad], sav
         "loads": ("Characteristic moments", ultimate and partial(_moments, given, ultimate)),
         "savings": ("Steel saved by halving each uncertainty", savings and partial(_savings, savings)),
     }
-    return [Figure(name=name, title=title, draw=draw, size=_TALL) for name, (title, draw) in drawings.items() if draw]
+    return [
+        Figure(name=name, title=title, draw=draw, size=_TALL, leads=True)
+        for name, (title, draw) in drawings.items()
+        if draw
+    ]
 
 
 def _towers(towers: Mapping[str, TowerState], ax: Axes) -> None:
@@ -41,6 +47,8 @@ def _towers(towers: Mapping[str, TowerState], ax: Axes) -> None:
     edges = max(targets) + np.array(_ABOVE_TARGET) if targets else np.array(_UTILISATIONS)
     spacing = 1.5 * _WIDENED * max(max(can.bottom_diameter, can.top_diameter) for can in given.shape.cans)
     for place, state in enumerate(towers.values()):
+        top = (place * spacing, state.shape.cans[-1].top)
+        ax.annotate(f"{state.shape.mass / 1000:.0f} t", top, (0, 4), textcoords="offset points", ha="center")
         for can, found in zip(state.shape.cans, state.cans, strict=True):
             sides = np.array([-can.bottom_diameter, can.bottom_diameter, can.top_diameter, -can.top_diameter])
             colour = _COLOURS[int(np.digitize(found["beta" if targets else "utilisation"], edges))]
@@ -51,7 +59,7 @@ def _towers(towers: Mapping[str, TowerState], ax: Axes) -> None:
     labels = [f"{least} {texts[0]}", *map("{} to {}".format, texts, texts[1:]), f"{most} {texts[-1]}"]
     keys = [Patch(facecolor=colour, edgecolor="0.25", linewidth=0.4) for colour in _COLOURS]
     ax.figure.legend(keys[::-1], labels[::-1], loc="outside right center", frameon=False)
-    ax.set_xticks(spacing * np.arange(len(towers)), [f"{name}\n{state.shape.mass / 1000:.0f} t" for name, state in towers.items()])
+    ax.set_xticks(spacing * np.arange(len(towers)), [name.removeprefix("by ") for name in towers])
     margin = spacing * (0.6 if len(towers) > 1 else 1.5)
     ax.set(ylabel="height [m]", xlim=(-margin, spacing * (len(towers) - 1) + margin), xlabel="widths not to scale")
     ax.grid(visible=False, axis="x")
@@ -70,9 +78,11 @@ def _curves(state: TowerState, quantity: str, ax: Axes) -> None:
         worst = np.full(places.shape[1], np.inf)
         np.minimum.at(worst, where.ravel(), sign * getattr(one, quantity))
         is_whole = len(set(sections.can)) == len(state.shape.cans)
-        style = ("-", "--", ":", "-.")[labels.index(one.check.label) % 4] if is_whole else "o"
+        style = (("-", "--", ":", "-.") if is_whole else "osD^")[labels.index(one.check.label) % 4]
         colour = f"C{modes.index(one.check.mode)}"
-        lines[f"{one.check.mode} in {one.check.label}"] = ax.plot(sign * worst, places[1], style, color=colour, linewidth=1.2)[0]
+        lines[f"{one.check.mode} in {one.check.label}"] = ax.plot(
+            sign * worst, places[1], style, color=colour, linewidth=1.2
+        )[0]
     for limit in {one.check.target or 0 for one in state.modelled} if is_beta else {1}:
         lines["target" if is_beta else "limit"] = ax.axvline(limit, color="k", linewidth=1)
     if is_beta:
@@ -105,7 +115,7 @@ def _moments(state: TowerState, loads: Sequence[TowerLoad], ax: Axes) -> None:
 
 def _savings(savings: Sequence[Mapping[str, Any]], ax: Axes) -> None:
     bars = ax.barh(range(len(savings)), [row["saving"] / 1000 for row in savings], color=_COLOURS[4])
-    ax.bar_label(bars, fmt="%.0f", padding=3)
+    ax.bar_label(bars, fmt="%.1f", padding=3)
     ax.set_yticks(range(len(savings)), [row["variable"] for row in savings])
     ax.set(xlabel="saving [t]", ylim=(len(savings) - 0.4, -0.6))
     ax.grid(visible=False, axis="y")

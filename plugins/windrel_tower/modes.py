@@ -7,6 +7,7 @@ import attrs
 
 from windrel import Checked, InputError, LimitState, RandomVariable, as_declared, as_variables
 
+SHEAR, TORSION = "section_shear", "section_torsion"
 GEOMETRY = {"diameter": "m", "thickness": "m", "height": "m", "N": "N", "E": "Pa"}
 """The inputs that the tower gives a mode at each section, beside the loads, with their units."""
 
@@ -15,8 +16,8 @@ GEOMETRY = {"diameter": "m", "thickness": "m", "height": "m", "N": "N", "E": "Pa
 class TowerMode(Checked):
     """A `limit_state` that is checked at both ends of every can, or at some `heights`, under each ultimate load.
 
-    Its load input gets the moment, and any `shear` and `torsion` get those. It may take `diameter`, `thickness`,
-    `height`, the weight `N`, `E` and `fy` from the tower; its other inputs are its `variables` or its defaults.
+    Its load input gets the moment. It may take `section_shear`, `section_torsion`, `diameter`, `thickness`, `height`,
+    the weight `N`, `E` and `fy` from the tower. Its other inputs are its `variables` or its defaults.
     With `sized = false`, it does not set the walls.
     """
 
@@ -36,15 +37,13 @@ class TowerMode(Checked):
             raise InputError("must take arrays, since all sections are checked at once.", "limit_state")
         if "time" in state.declared_inputs and "time" not in self.variables:
             raise InputError("depends on time. Give the age to check as the constant `time`.", "limit_state")
-        for name in self.variables.keys() & {*GEOMETRY, state.load_input, "shear", "torsion"}:
+        for name in self.variables.keys() & {*GEOMETRY, state.load_input, SHEAR, TORSION}:
             raise InputError("comes from the tower.", "variables", name)
 
 
-def flange_mode(spec: Any) -> TowerMode:
+def flange_mode(spec: Mapping[str, Any]) -> TowerMode:
     """A table with a `height` or `heights`, any `variables`, and the fields of `l-flange`."""
-    if isinstance(spec, TowerMode):
-        return spec
-    if not isinstance(spec, Mapping) or ("height" in spec) == ("heights" in spec):
+    if ("height" in spec) == ("heights" in spec):
         raise InputError("must be a table with a `height`, or with `heights`, and the fields of l-flange.")
     fields = dict(spec)
     heights = [fields.pop("height")] if "height" in fields else fields.pop("heights")

@@ -7,20 +7,31 @@ from typing import TYPE_CHECKING
 import attrs
 
 from windrel import Assessment, Assumption, Context, assumptions_of
+from windrel_components import section_modulus
 from windrel_tower.answer import SizedTower
+from windrel_tower.checks.base import Sections
+from windrel_tower.checks.static import StaticCheck
+from windrel_tower.loads import TowerLoad
 from windrel_tower.savings import Savings
 from windrel_tower.state import Checked
 
 if TYPE_CHECKING:
     from windrel_tower.analysis import Tower
 
-_LIKELY = (0.05, 5)  # the largest utilisation of a case whose loads are in the right unit
+_LIKELY = (0.02, 5)  # the largest stress over the strength, where the loads are in the right unit
 _LEAST_TOP_MASS = 0.02  # of the tower's mass; real turbines have 0.3 to 1.5
 _CLAMPED = Assumption(
     name="rotational_stiffness",
     text="The frequency is that of the tower clamped at its base, with top_mass as a point.",
     source="the default",
     effect="The turbine's own is lower, most of all on a monopile. β does not depend on it.",
+)
+_FACTORS = ("gamma_f", "gamma_m", "gamma_n")
+_SHEAR_BUCKLING = Assumption(
+    name="buckling",
+    text="Shear buckling has an imperfection factor of 0.75, 0.65 or 0.5 for the quality A, B or C.",
+    source="EN 1993-1-6:2007; only that of B is confirmed",
+    effect="The largest shear and bending stresses are taken at one point, which is cautious. Hoop stress is left out.",
 )
 _FIXED_LOADS = Assumption(
     name="loads",
@@ -50,14 +61,13 @@ class Notes:
         found = [*tower.geometry.warnings, *(f"{load.label}: {text}" for load in tower.loads for text in load.warnings)]
         if tower.top_mass < _LEAST_TOP_MASS * self.given.mass:
             found.append(f'top_mass is only {tower.top_mass:.4g} kg. For tonnes, write "{tower.top_mass:g} t".')
-        for label in dict.fromkeys(one.check.label for one in self._checked):
-            used = max(float(one.utilisations.max()) for one in self._checked if one.check.label == label)
-            if not _LIKELY[0] < used < _LIKELY[1]:
-                found.append(f"{label}: The largest utilisation is {used:.3g}. Check the unit of its loads.")
+        found += self._unlikely_loads()
         found += self._of_sections(self.given, "")
         for one in self.given.state.modelled:
             said = one.check.warnings(self.given.state.shape)
-            own = [text for text in self._assessed[id(one)].warnings if text not in said and one.check.is_relevant(text)]
+            own = [
+                text for text in self._assessed[id(one)].warnings if text not in said and one.check.is_relevant(text)
+            ]
             found += [f"{one.check.name}: {text}" for text in own]
         if self.given.state.modelled:
             found += self.given.state.governing.verdict.warnings
@@ -69,7 +79,7 @@ class Notes:
     def assumptions(self) -> tuple[Assumption, ...]:
         tower = self.tower
         found = [*self._left_out(), *tower.geometry.assumptions]
-        found += [attrs.evolve(one, text=f"{load.label}: {one.text}") for load in tower.loads for one in load.assumptions]
+        found += [self._of_load(one, load) for load in tower.loads for one in load.assumptions]
         found += [_CLAMPED] if tower.rotational_stiffness is None else []
         found += [_FIXED_LOADS] if self.sized else []
         of_loads = {(one.name, one.text) for load in tower.loads for one in load.assumptions}
@@ -84,28 +94,66 @@ class Notes:
     def _placed(self, stated: Assumption, one: Checked) -> Assumption:
         """With the section in which its effect was found, and its effect on the sized walls."""
         effect = f"Can {one.can}, {one.check.name}: {stated.effect}" if "β" in stated.effect else stated.effect
-        if self.savings and (masses := self.savings.assumed.get((stated.name, stated.text))):
-            tonnes = "{:+z.1f} t by reliability and {:+z.1f} t by factors".format(*(mass / 1000 for mass in masses))
-            effect += f" With {stated.alternative}, the walls take {tonnes}."
-        elif self.savings and (
-            halved := [row for row in self.savings.halved if row["variable"] in map(one.check.known_as, stated.variables)]
-        ):
-            effect += f" Half the scatter saves {', '.join(_saved(row) for row in halved)}."
+        effect += self._in_tonnes((stated.name, stated.text))
+        names = [one.check.known_as(name) for name in stated.variables]
+        if self.savings and (halved := [row for row in self.savings.halved if row["variable"] in names]):
+            most = f" in {halved[0]['variable']}, the most of any," if len(halved) > 1 else ""
+            effect += f" Half the scatter{most} saves {halved[0]['saving'] / 1000:z.1f} t."
         return attrs.evolve(stated, name=", ".join(map(one.check.known_as, stated.name.split(", "))), effect=effect)
+
+    def _of_load(self, stated: Assumption, load: TowerLoad) -> Assumption:
+        label = self._checked[-1].check.label if load.is_fatigue else load.label
+        effect = stated.effect + self._in_tonnes(("loads", label))
+        return attrs.evolve(stated, text=f"{load.label}: {stated.text}", effect=effect.strip())
+
+    def _in_tonnes(self, key: tuple[str, str]) -> str:
+        if self.savings is None or (row := self.savings.changed.get(key)) is None:
+            return ""
+        return (
+            f" With {row['change']}, the walls take {row['by_reliability'] / 1000:+z.1f} t by reliability and "
+            f"{row['by_factors'] / 1000:+z.1f} t by factors."
+        )
 
     def _left_out(self) -> Iterator[Assumption]:
         stated = Assumption(name="loads", text="", source="the study's loads")
-        if labels := list(dict.fromkeys(one.check.label for one in self._checked if one.check.target is None)):
-            used = max(float(one.utilisations.max()) for one in self._checked if one.check.target is None)
-            yield attrs.evolve(
-                stated,
-                text=f"Checked by partial factors alone, for want of a stochastic model: {', '.join(labels)}.",
-                effect=f"No β includes that. Its utilisation, {used:.3f}, counts in the verdict and in both ways of sizing.",
+        for label in dict.fromkeys(one.check.label for one in self._checked if one.check.target is None):
+            own = [one for one in self._checked if one.check.label == label]
+            factors = ", ".join(f"{name} = {own[0].check.example.details()[name]:g}" for name in _FACTORS)
+            used = max(float(one.utilisations.max()) for one in own)
+            yield Assumption(
+                name="gamma_f",
+                text=f"{label} has no stochastic model, and is checked by partial factors alone: {factors}.",
+                source="IEC 61400-1, edition 3, tables 2 and 3, unless they are given",
+                effect=f"No β includes it. Its utilisation, {used:.3f}, counts in the verdict and in any sizing.",
             )
+        shells = [
+            one.check for one in self._checked if isinstance(one.check, StaticCheck) and one.check.mode == "buckling"
+        ]
+        if plain := [check.label for check in shells if len(check.loads) == 1]:
+            effect = "Non-conservative. They matter most near the top, where the moment is small."
+            yield attrs.evolve(stated, text=f"There is no shear or torsion in {', '.join(plain)}.", effect=effect)
+        if len(plain) < len(shells):
+            yield _SHEAR_BUCKLING
         kinds = {load.is_fatigue for load in self.tower.loads}
         for is_fatigue, kind, modes in ((True, "fatigue", "welds are"), (False, "ultimate", "yield and buckling are")):
             if is_fatigue not in kinds:
-                yield attrs.evolve(stated, text=f"There is no {kind} load, so {modes} not checked.", effect="That often governs.")
+                yield attrs.evolve(
+                    stated, text=f"There is no {kind} load, so {modes} not checked.", effect="That often governs."
+                )
+
+    def _unlikely_loads(self) -> Iterator[str]:
+        """The moment counts alone, since the weight would hide one that is a thousand times too small."""
+        shape = self.given.state.shape
+        sections = Sections.of(shape)
+        capacities = shape.fy * section_modulus(sections.diameter, shape.walls[sections.can])
+        for load in self.tower.loads:
+            if not load.is_fatigue:
+                share = (load.forces_at(sections.height)[0].moment / capacities).max()
+                if not _LIKELY[0] < share < _LIKELY[1]:
+                    yield f"{load.label}: The bending stress is at most {share:.3g} times fy. Check the unit of its loads."
+        for one in self._checked:
+            if one.check.mode == "fatigue" and not _LIKELY[0] < (used := one.utilisations.max()) < _LIKELY[1]:
+                yield f"{one.check.label}: The largest utilisation is {used:.3g}. Check the unit of its loads."
 
     def _of_sections(self, sized: SizedTower, by: str) -> Iterator[str]:
         """What the models say of each section, once for all load cases."""
@@ -114,18 +162,18 @@ class Notes:
             for text, own in one.check.warnings(sized.state.shape).items():
                 cans.setdefault(text, set()).update(own)
         for text, numbers in cans.items():
-            yield f"{'can' if by else 'Can'} {_spans(sorted(numbers))}: {text}"
+            yield f"{'can' if by else 'Can'}{'s' * (len(numbers) > 1)} {_spans(sorted(numbers))}: {text}"
 
     def _unmet(self, sized: SizedTower, by: str) -> Iterator[str]:
         window = self.tower.size.frequency if self.tower.size else None
         if window and sized.frequency > window[1]:
             yield (
-                f"the frequency is {sized.frequency:.4g} Hz, above the window, even with the thinnest walls. Only a smaller "
-                "diameter can lower it."
+                f"the frequency is {sized.frequency:.4g} Hz, above the window, even with the thinnest walls. "
+                "Only a smaller diameter can lower it."
             )
         for one in sized.state.checked:
             if not (one.passed if by == "reliability" else one.utilisations.max() <= 1):
-                yield f"{one.check.name} is not met in can {one.can}. It does not set the walls, so change its own design."
+                yield f"{one.check.name} is not met in can {one.can}. It does not set the walls: change its own design."
 
     @property
     def _checked(self) -> tuple[Checked, ...]:
@@ -138,10 +186,6 @@ class Notes:
             alone = one.check.alone(self.given.state.shape, one.row)
             found[id(one)] = alone.assess(alone.subject, self.context)
         return found
-
-
-def _saved(row: Mapping[str, float]) -> str:
-    return f"{row['saving'] / 1000:z.1f} t in {row['variable']}"
 
 
 def _spans(places: Sequence[int]) -> str:

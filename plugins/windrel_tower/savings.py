@@ -1,27 +1,28 @@
 """What each uncertainty and each assumption costs in steel."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import attrs
 
-from windrel import Array, Context, DesignCase, RandomVariable, alternatives_of
+from windrel import Array, Context, DesignCase, RandomVariable, alternatives_of, assumptions_of
 from windrel_tower.checks.base import TowerCheck
 from windrel_tower.geometry import Shape
 from windrel_tower.sizing import Sizer
 
 Key = tuple[str, str]
+_MORE = 1.1
 
 
 class Savings(NamedTuple):
-    """In kg. `halved` has a row for each variable, the largest saving first.
+    """Rows in kg. `halved` has one for each variable, the largest saving first.
 
-    `assumed` has what each assumption's alternative adds by reliability and by factors, by its name and text.
+    `changed` has what another value adds to the walls: by an assumption's name and text, or by "loads" and a label.
     """
 
     halved: tuple[dict[str, Any], ...]
-    assumed: dict[Key, tuple[float, float]]
+    changed: dict[Key, dict[str, Any]]
 
 
 @attrs.frozen(kw_only=True)
@@ -33,30 +34,60 @@ class _Halved(RandomVariable):
     def from_normal(self, u: Array) -> Array:
         return (self.base.from_normal(u) + self.base.mean) / 2
 
+    def to_normal(self, x: Array) -> Array:
+        return self.base.to_normal(2 * x - self.base.mean)
 
-def savings_of(sizer: Sizer, by_reliability: Shape, by_factors: Shape, checks: Sequence[TowerCheck], context: Context) -> Savings:
+
+def savings_of(
+    sizer: Sizer, by_reliability: Shape, by_factors: Shape, checks: Sequence[TowerCheck], context: Context
+) -> Savings:
     """Each change is sized anew, from the walls that were found without it."""
 
-    def added(changed: Sequence[TowerCheck]) -> float:
-        return sizer.by_reliability(by_reliability, changed, context).mass - by_reliability.mass
+    def added(others: Sequence[TowerCheck]) -> float:
+        return sizer.by_reliability(by_reliability, others, context).mass - by_reliability.mass
 
-    modelled = [check for check in checks if check.sized and check.target is not None]
-    names = list(dict.fromkeys(name for check in modelled for name in check.uncertainties().values()))
-    keys = list(dict.fromkeys(key for check in checks if check.sized for key in alternatives_of(check.example)))
+    checks = [check for check in checks if check.sized]
+    binding = {name for check in checks if sizer.binds(check, by_reliability, context) for name in _names(check)}
+    names = list(dict.fromkeys(name for check in checks for name in _names(check)))
+    changes = dict(_changes(checks))
     halved = []
     for done, name in enumerate(names):
-        context.progress(f"halving {name}", done / (len(names) + len(keys)))
-        halved.append({"variable": name, "saving": 0 - added([_with_half(check, name) for check in checks])})
-    assumed = {}
-    for done, key in enumerate(keys, len(names)):
-        context.progress(f"trying another {key[0]}", done / (len(names) + len(keys)))
-        changed = [check.changed(_alternative(key)) for check in checks]
-        assumed[key] = added(changed), sizer.by_factors(by_factors, changed).mass - by_factors.mass
-    return Savings(tuple(sorted(halved, key=lambda row: -row["saving"])), assumed)
+        context.progress(f"halving {name}", done / (len(names) + len(changes)))
+        saving = 0 - added([_with_half(check, name) for check in checks]) if name in binding else 0.0
+        halved.append({"variable": name, "saving": saving})
+    changed = {}
+    for done, (key, (text, others)) in enumerate(changes.items(), len(names)):
+        context.progress(text, done / (len(names) + len(changes)))
+        on_factors = sizer.by_factors(by_factors, others).mass - by_factors.mass
+        changed[key] = {"change": text, "by_reliability": added(others), "by_factors": on_factors}
+    return Savings(tuple(sorted(halved, key=lambda row: -row["saving"])), changed)
 
 
-def _alternative(key: Key) -> Callable[[DesignCase], DesignCase]:
-    return lambda case: alternatives_of(case).get(key, case)
+def _names(check: TowerCheck) -> Iterable[str]:
+    return check.uncertainties().values()
+
+
+def _changes(checks: Sequence[TowerCheck]) -> Iterator[tuple[Key, tuple[str, list[TowerCheck]]]]:
+    """Each change in words, and the checks with it."""
+    for label in dict.fromkeys(check.label for check in checks):
+        others = [check.with_loads(_MORE) if check.label == label else check for check in checks]
+        yield ("loads", label), (f"a tenth more on the loads of {label}", others)
+    stated = {(one.name, one.text): one for check in checks for one in assumptions_of(check.example)}
+    for key, one in stated.items():
+        others = [check.changed(partial(_alternative, key)) for check in checks]
+        if any(other is not check for other, check in zip(others, checks, strict=True)):
+            labels = dict.fromkeys(
+                check.label for other, check in zip(others, checks, strict=True) if other is not check
+            )
+            yield key, (f"{one.alternative or 'a tenth more on gamma_m'} in {', '.join(labels)}", others)
+
+
+def _alternative(key: Key, case: DesignCase) -> DesignCase:
+    """Partial factors leave β alone, and so have no alternative of their own."""
+    if "gamma_m" in key[0] and any(key == (one.name, one.text) and not one.alternative for one in assumptions_of(case)):
+        more: dict[str, Any] = {"gamma_m": _MORE * case.details()["gamma_m"]}
+        return attrs.evolve(case, **more)
+    return alternatives_of(case).get(key, case)
 
 
 def _with_half(check: TowerCheck, name: str) -> TowerCheck:

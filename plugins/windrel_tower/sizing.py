@@ -56,6 +56,11 @@ class Sizer:
         margins = {check.name: partial(_of_reliability, check, context) for check in checks if check.sized}
         return self._sized(start, margins)
 
+    def binds(self, check: TowerCheck, shape: Shape, context: Context) -> bool:
+        """Whether the check would stop any wall from being a step thinner."""
+        thinner = np.maximum(shape.walls - self.size.step, _THINNEST)
+        return bool(_of_reliability(check, context, shape, thinner).min() < 0)
+
     def _sized(self, start: Shape, margins: dict[str, Any]) -> Shape:
         least = self._in_steps(np.full(len(start.cans), max(self.size.least_wall, _THINNEST)))
         shape = self._passing(self._near(start, margins, least), margins)
@@ -89,7 +94,11 @@ class Sizer:
             needed = np.max([least, *walls.values()], axis=0)
             shape = shape.with_walls(self._in_steps(np.maximum(needed * (1 - _SETTLED / 2), least)))
             changes = {name: np.abs(np.log(walls[name] / before[name][0])) for name in margins}
-            waiting = [name for name in margins if np.any((changes[name] > _SETTLED) & (walls[name] * np.exp(changes[name]) > _MATTERS * needed))]
+            waiting = [
+                name
+                for name in margins
+                if np.any((changes[name] > _SETTLED) & (walls[name] * np.exp(changes[name]) > _MATTERS * needed))
+            ]
             if not waiting:
                 break
         return shape
@@ -106,7 +115,9 @@ class Sizer:
             if (beyond := walls > _thickest(shape)).any():
                 can = int(beyond.argmax())
                 name = min(found, key=lambda name: found[name][can])
-                raise AnalysisError(f"No wall is enough for can {can + 1}, which fails by {name}. Check the loads' units.")
+                raise AnalysisError(
+                    f"No wall is enough for can {can + 1}, which fails by {name}. Check the loads' units."
+                )
             shape = shape.with_walls(walls)
         raise AnalysisError("The walls did not settle.")
 

@@ -136,7 +136,9 @@ def _of_can(found: list[tuple[TowerCheck, float, float]]) -> dict[str, Any]:
             betas[check.mode] = min(betas.get(check.mode, math.inf), beta)
     by_factors = max(found, key=lambda one: one[2])[0]
     margins = {check.name: beta - check.target for check, beta, _ in found if check.target is not None}
-    margins |= {check.name: -1e-9 * utilisation for check, _, utilisation in found if check.target is None and utilisation > 1}
+    margins |= {
+        check.name: -1e-9 * utilisation for check, _, utilisation in found if check.target is None and utilisation > 1
+    }
     return {
         "beta": min(betas.values(), default=None),
         "betas": betas,

@@ -68,7 +68,9 @@ def _static_failures(checked: Sequence[Checked], shape: Shape, years: int, conte
     least = _NEGLIGIBLE * failure_probability(min(float(one.betas.min()) for one in checked))
     checks = [(one.check, one) for one in checked if failure_probability(float(one.betas.min())) >= least]
     names = sorted({name for check, _ in checks for name in _shared_names(check).values()})
-    centres = np.array([np.zeros(len(names)), *(_centre(check, one.row, shape, names, context) for check, one in checks)])
+    centres = np.array(
+        [np.zeros(len(names)), *(_centre(check, one.row, shape, names, context) for check, one in checks)]
+    )
     rng = context.rng(_STREAM)
     points = _normal_points(max(len(names), 1), 128, rng)[:, : len(names)]
     u = np.vstack([centre + points for centre in centres])
@@ -101,7 +103,9 @@ def _yearly_pf(check: StaticCheck, rows: Array, shape: Shape, scores: dict[str, 
     problem = check.case.problem
     joint = problem.joint
     shared = _shared_names(check)
-    x = joint.from_normal(np.array([scores[shared[name]] if name in shared else np.zeros(count) for name in joint.names]).T)
+    x = joint.from_normal(
+        np.array([scores[shared[name]] if name in shared else np.zeros(count) for name in joint.names]).T
+    )
     load = joint.random[LOAD].given(x)
     x |= {name: joint.random[name].from_normal(scores[name][check.sections.can[rows]]) for name in _own_names(check)}
     x |= {name: values[rows, None] for name, values in check.constants(shape, shape.walls).items()}
@@ -116,10 +120,15 @@ def _weld_failures(checked: Sequence[Checked], shape: Shape, years: int, context
     problem = check.cases[0].problem
     joint = problem.joint
     delta = problem.variables["Delta"]
-    nodes = np.linspace(-6, 6, 21 if isinstance(delta, RandomVariable) else 481) if "log_K" in joint.names else np.zeros(1)
+    nodes = (
+        np.linspace(-6, 6, 21 if isinstance(delta, RandomVariable) else 481) if "log_K" in joint.names else np.zeros(1)
+    )
     shares = np.exp(-(nodes**2) / 2) / np.exp(-(nodes**2) / 2).sum()
     shared = [i for i, name in enumerate(joint.names) if name not in ("Delta", "log_K")]
-    points = _WIDE * _normal_points(max(len(shared), 1), 32 if len(shared) < 2 else 128, context.rng(_STREAM, 1))[:, : len(shared)]
+    points = (
+        _WIDE
+        * _normal_points(max(len(shared), 1), 32 if len(shared) < 2 else 128, context.rng(_STREAM, 1))[:, : len(shared)]
+    )
     weights = np.exp(-(points**2).sum(axis=1) * (1 - _WIDE**-2) / 2) * _WIDE ** len(shared)
     u = np.zeros((len(points), len(nodes), len(joint.names)))
     u[:, :, shared] = points[:, None]

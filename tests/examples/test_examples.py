@@ -21,6 +21,7 @@ RUN_ELSEWHERE = {
     "life_extension.toml": "windrel_economics/test_life_extension.py",
     "nielsen-2023-table-3.toml": "windrel_iec/test_published.py",
     "nrel_5mw_tower.py": "windrel_components/test_nrel.py",
+    "tower.toml": "windrel_tower/test_analysis.py",
 }
 CHECKED_BELOW = set(re.findall(r'\b(?:study|script)\("([\w.-]+)"', Path(__file__).read_text(encoding="utf-8")))
 

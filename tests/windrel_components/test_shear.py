@@ -24,7 +24,7 @@ W, A = math.pi * (6**4 - 5.946**4) / (32 * 6), math.pi * (6**2 - 5.946**2) / 4
 CHI_X, CHI_HOOP, CHI_TAU = 0.72669, 0.045407, 0.44006  # WISDEM's, for this shell
 states = st.sampled_from([TowerYield(), SHELL])
 sizes = st.just(0.0) | st.floats(1e3, 1e8)
-loads = st.fixed_dictionaries(dict.fromkeys(("M", "N", "shear", "torsion"), sizes))
+loads = st.fixed_dictionaries(dict.fromkeys(("M", "N", "section_shear", "section_torsion"), sizes))
 
 
 def utilisation(state, x):
@@ -44,7 +44,7 @@ def rounding_of_cx(diameter, t):
 
 
 def test_von_mises():
-    x = BASE | {"M": -180e6 * W, "N": 20e6 * A, "shear": -15e6 * A, "torsion": 40e6 * W}
+    x = BASE | {"M": -180e6 * W, "N": 20e6 * A, "section_shear": -15e6 * A, "section_torsion": 40e6 * W}
     assert TowerYield().margin(x) / W == pytest.approx(355e6 - math.sqrt(200**2 + 3 * 50**2) * 1e6)
 
 
@@ -62,7 +62,12 @@ def test_elastic_shear_buckling_of_short_medium_and_long_cylinders(omega, c_tau,
 
 
 @pytest.mark.parametrize(
-    "given", [{"shear": 10e6 * A}, {"torsion": -40e6 * W}, {"shear": 5e6 * A, "torsion": 20e6 * W}]
+    "given",
+    [
+        {"section_shear": 10e6 * A},
+        {"section_torsion": -40e6 * W},
+        {"section_shear": 5e6 * A, "section_torsion": 20e6 * W},
+    ],
 )
 def test_the_factor_to_buckling(given):
     assert interaction(200, 5, 20) == pytest.approx(0.916123, abs=1e-5)  # WISDEM's, which proves this file's formula
@@ -83,7 +88,7 @@ def test_every_can_of_a_reference_tower_agrees_with_wisdem(shared_data, name):
         x |= {"M": factor * can["M"], "N": factor * can["N"]}
         assert utilisation(SHELL, x) == pytest.approx(can["meridional_utilisation"], rel=tolerance)
         assert SHELL.shear_buckling_stress(x) == pytest.approx(can["tau_Rk"], rel=1e-6)
-        x |= {"shear": factor * can["V"], "torsion": factor * can["T"]}
+        x |= {"section_shear": factor * can["V"], "section_torsion": factor * can["T"]}
         assert utilisation(TowerYield(), x) == pytest.approx(can["von_mises_utilisation"], rel=1e-6)
         assert utilisation(SHELL, x | {"M": 0, "N": 0}) == pytest.approx(can["shear_utilisation"], rel=1e-6)
         ratios = np.array([can["meridional_utilisation"], can["shear_utilisation"]])
@@ -104,7 +109,7 @@ def test_the_load_is_homogeneous(state, given, factor):
     assert state.load(BASE | scaled) == pytest.approx(factor * state.load(BASE | given), rel=1e-12)
 
 
-@given(states, loads, st.sampled_from(["M", "N", "shear", "torsion"]))
+@given(states, loads, st.sampled_from(["M", "N", "section_shear", "section_torsion"]))
 def test_the_load_rises_with_each_part(state, given, name):
     assert state.load(BASE | given | {name: given[name] + 1e6}) > state.load(BASE | given)
 
@@ -112,41 +117,40 @@ def test_the_load_rises_with_each_part(state, given, name):
 @given(states, sizes, st.floats(-1e8, 1e8).map(round))
 def test_no_shear_is_the_same_as_a_shear_of_zero(state, moment, force):
     x = BASE | {"M": moment, "N": force}
-    assert state.margin(x | {"shear": 0, "torsion": 0}) == state.margin(x) == state.margin(x | {"V": 25, "T": 1e9})
+    assert (
+        state.margin(x | {"section_shear": 0, "section_torsion": 0})
+        == state.margin(x)
+        == state.margin(x | {"V": 25, "T": 1e9})
+    )
 
 
 def test_a_stocky_shell_follows_von_mises_and_tension_counts_as_zero():
     stocky = TowerBuckling(length=3, quality="C")
-    x = BASE | {"thickness": 0.3, "M": 1e9, "torsion": 1e9}
+    x = BASE | {"thickness": 0.3, "M": 1e9, "section_torsion": 1e9}
     assert stocky.margin(x) == pytest.approx(TowerYield().margin(x))
-    assert SHELL.margin(BASE | {"N": -1e7, "shear": 1e6}) == SHELL.margin(BASE | {"shear": 1e6})
+    assert SHELL.margin(BASE | {"N": -1e7, "section_shear": 1e6}) == SHELL.margin(BASE | {"section_shear": 1e6})
 
 
 @pytest.mark.parametrize("state", [TowerYield(), SHELL])
 def test_shapes_broadcast_and_impossible_values_fail(state):
-    x = BASE | {"shear": np.array([[0], [1e6], [2e6]]), "thickness": np.array([0.02, 0.03]), "M": 1e8}
-    assert state.margin(x)[2, 0] == pytest.approx(state.margin(x | {"shear": 2e6, "thickness": 0.02}), rel=1e-12)
+    x = BASE | {"section_shear": np.array([[0], [1e6], [2e6]]), "thickness": np.array([0.02, 0.03]), "M": 1e8}
+    assert state.margin(x)[2, 0] == pytest.approx(
+        state.margin(x | {"section_shear": 2e6, "thickness": 0.02}), rel=1e-12
+    )
     for name in state.positive:
         assert np.all(state.margin(x | {name: -1.0}) <= -1e8)
 
 
-def test_a_subclass_with_its_own_shear_does_not_count_it_twice():
-    @attrs.frozen(kw_only=True)
-    class Own(TowerYield):
-        inputs = (*TowerYield.inputs, "shear")
-
-        def load(self, x):
-            return super().load(x) + x["shear"]
-
-    assert Own().load(BASE | {"M": 1e8, "shear": 1e7}) == 1.1e8
+def test_another_part_s_shear_is_not_the_tower_s():
+    assert TowerYield().load(BASE | {"M": 1e8, "shear": 1e7}) == 1e8
 
 
 def test_a_case_factors_them_as_other_loads_and_says_when_it_does_not():
-    variables = {"diameter": 6, "thickness": 0.027, "fy": 355e6, "shear": "1 MN", "torsion": 2e7}
+    variables = {"diameter": 6, "thickness": 0.027, "fy": 355e6, "section_shear": "1 MN", "section_torsion": 2e7}
     case = Dlc61(characteristic_load=1e8, limit_state="tower-yield", variables=variables)
-    assert any("no partial factor on shear, torsion" in one.text for one in case.assumptions)
+    assert any("no partial factor on section_shear, section_torsion" in one.text for one in case.assumptions)
     stress = math.sqrt((1e8 / W) ** 2 + 3 * (2e6 / A + 1e7 / W) ** 2)
-    factored = attrs.evolve(case, other_loads=["shear", "torsion"])
+    factored = attrs.evolve(case, other_loads=["section_shear", "section_torsion"])
     assert factored.utilisation() == pytest.approx(1.35 * 1.2 * stress / 355e6)
 
 
@@ -155,9 +159,11 @@ def test_a_case_factors_them_as_other_loads_and_says_when_it_does_not():
 def test_the_reliability_under_torsion_alone(state, solver):
     torsion = Lognormal(mean=6e7, cov=0.25)
     exact = torsion.to_normal(2 * W * CHI_TAU * 355e6 / math.sqrt(3))
-    assert windrel.solve(state, BASE | {"torsion": torsion}, solver=solver).beta == pytest.approx(exact, abs=0.01)
+    assert windrel.solve(state, BASE | {"section_torsion": torsion}, solver=solver).beta == pytest.approx(
+        exact, abs=0.01
+    )
 
 
 def test_they_are_drawn_yearly():
-    problem = windrel.Problem(limit_state=SHELL, variables=BASE | {"shear": Gumbel(mean=1e6, cov=0.2)})
-    assert problem.annual == ("shear",)
+    problem = windrel.Problem(limit_state=SHELL, variables=BASE | {"section_shear": Gumbel(mean=1e6, cov=0.2)})
+    assert problem.annual == ("section_shear",)

@@ -15,13 +15,15 @@ else:
 class Figure:
     """A figure that is drawn only when it is wanted: `draw` takes matplotlib axes. `name` is a short key.
 
-    `size` is its width and height in inches, where the usual ones do not suit it.
+    `size` is its width and height in inches, where the usual ones do not suit it. One that `leads` stands before the
+    long tables in a report.
     """
 
     name: str
     title: str
     draw: Callable[[Axes], object]
     size: tuple[float, float] | None = None
+    leads: bool = False
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw it on these axes, or on new ones. A label is drawn as it is written, never as mathematics."""

@@ -62,6 +62,10 @@ def _section(number: int, outcome: Outcome, warnings: Sequence[str]) -> dict[str
     drawer = Drawer(str(number))
     method = drawer.attempt("The settings", lambda: model.settings(analysis))
     method += drawer.attempt("The method", lambda: _method(answer.beta_verdicts()) if answer else [])
+    tables = drawer.attempt("The tables", answer.tables) if answer else []
+    given = drawer.attempt("The figures", answer.figures) if answer else []
+    figures = drawer.figures(given.copy)
+    leading = {figure.title for figure in given if getattr(figure, "leads", False)}
     return {
         "number": number,
         "name": _name(outcome),
@@ -72,8 +76,9 @@ def _section(number: int, outcome: Outcome, warnings: Sequence[str]) -> dict[str
         "summary": answer.summary() if answer else {},
         "warnings": warnings,
         "assumptions": [attrs.evolve(table, title="") for table in assumption_tables(answer)],
-        "tables": drawer.attempt("The tables", answer.tables) if answer else [],
-        "figures": drawer.figures(answer.figures) if answer else [],
+        "tables": tables,
+        "leading": [drawn for drawn in figures if drawn[0] in leading],
+        "figures": [drawn for drawn in figures if drawn[0] not in leading],
         "method": Table(columns=["", ""], rows=method),
         "swept": bool(analysis.sweep),
         "models": drawer.attempt("The model", lambda: model.models(analysis)),

@@ -27,18 +27,18 @@ from windrel_components.static.tube import core_radius, radius_and_wall, second_
 
 STEEL_MODULUS = 210e9
 _FY = Input("fy", "Pa", "strength")
-_SHEAR = Input("shear", "N", "variable load", yearly=True)
-_TORSION = Input("torsion", "Nm", "variable load", yearly=True)
+# A system shares inputs by name, and a bolt or a weld beside the tower may well have its own "shear".
+_SHEAR = Input("section_shear", "N", "variable load", yearly=True)
+_TORSION = Input("section_torsion", "Nm", "variable load", yearly=True)
 _MAY_BUCKLE = "So thin a wall may buckle before it yields: check tower-buckling."
 _QUALITY = {"A": 40, "B": 25, "C": 16}
 _BOUNDARY = {"clamped": 6, "clamped-pinned": 3, "pinned": 1, "BC1-BC1": 6, "BC1-BC2": 3, "BC2-BC2": 1}
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 
 
-def _shear_moment(state: Component, x: Values) -> Any:
-    """τ · W, or None without `shear` and `torsion`. A subclass that lists one among its `inputs` counts it itself."""
-    shear = x.get("shear") if "shear" in x and "shear" not in state.inputs else None
-    torsion = x.get("torsion") if "torsion" in x and "torsion" not in state.inputs else None
+def _shear_moment(x: Values) -> Any:
+    """τ · W, or None without shear and torsion."""
+    shear, torsion = x.get(_SHEAR), x.get(_TORSION)
     if shear is None:
         return None if torsion is None else np.abs(torsion) / 2
     from_shear = 2 * np.abs(shear) * core_radius(x["diameter"], x["thickness"])
@@ -55,7 +55,7 @@ class TowerYield(Component):
     theory, without openings. Above D / thickness = 90 · 235 MPa / fy the wall may buckle first, so check
     `tower-buckling` too; that limit, class 3 of EN 1993-1-1, is unconfirmed.
 
-    With the optional inputs `shear` in N and `torsion` in Nm, the load is that of von Mises. The largest σ and the
+    With the optional inputs `section_shear` in N and `section_torsion` in Nm, the load is that of von Mises. The largest σ and the
     largest τ are taken at one point, which is cautious:
 
         load = W √(σ² + 3 τ²),   σ = |M| / W + |N| / A,   τ = |torsion| / (2 W) + 2 |shear| / A
@@ -75,7 +75,7 @@ class TowerYield(Component):
 
     def load(self, x: Values) -> Any:
         normal = np.abs(x["M"]) + np.abs(x["N"]) * core_radius(x["diameter"], x["thickness"])
-        shear = _shear_moment(self, x)
+        shear = _shear_moment(x)
         return normal if shear is None else np.hypot(normal, math.sqrt(3) * shear)
 
     def ranges(self, x: Values) -> Iterable[Range]:
@@ -100,7 +100,7 @@ class TowerBuckling(Component):
     E are in Pa, M in Nm, and N in N, positive in compression. Q is 40, 25 or 16 for the fabrication `quality` A, B or
     C. Cx follows from the `length` in m between flanges or rings, and for a long cylinder from its `boundary`.
 
-    With the optional inputs `shear` in N and `torsion` in Nm, the load is u · χ · fy · W, where 1 / u is the factor on
+    With the optional inputs `section_shear` in N and `section_torsion` in Nm, the load is u · χ · fy · W, where 1 / u is the factor on
     both stresses that buckles the shell. The largest σ and the largest τ are taken at one point, which is cautious:
 
         (σ / (u χ fy))^kx + (√3 τ / (u χτ fy))^kτ = 1,   kx = 1.25 + 0.75 χ,   kτ = 1.75 + 0.25 χτ
@@ -148,7 +148,7 @@ class TowerBuckling(Component):
 
     def load(self, x: Values) -> Any:
         meridional = np.maximum(np.abs(x["M"]) + x["N"] * core_radius(x["diameter"], x["thickness"]), 0)
-        shear = _shear_moment(self, x)
+        shear = _shear_moment(x)
         if shear is None:
             return meridional
         chi_x = self.buckling_stress(x) / x["fy"]

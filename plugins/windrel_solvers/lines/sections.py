@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
-from windrel import Array, Context, DesignPoint, Problem, Result, reliability_index
+from windrel import AnalysisError, Array, Context, DesignPoint, Problem, Result, Solver, reliability_index
 from windrel_solvers.lines.integration import EVEN, FIRST, half_widths
 from windrel_solvers.lines.modes import STREAM, Modes, find_modes, search_scales, sharpened
 from windrel_solvers.lines.plan import Plan, plans
@@ -18,6 +18,7 @@ from windrel_solvers.lines.thresholds import RESOLVED, Lines
 from windrel_solvers.sampling.regions import unseen
 
 _COMMON = 0.16  # beyond it, an error in pf is a large one in β
+_REMOTE = 7  # a β above it is too far from any target for its error to matter
 
 
 class _Sections(Space):
@@ -67,11 +68,11 @@ def _is_same(one: Any, other: Any) -> bool:
 
 
 class _Found(NamedTuple):
-    """Each section's probability and its 95 % half-width, and the `rows` that these lines resolve."""
+    """Each section's probability and its 95 % half-width, and whether these lines resolve it."""
 
     pf: Array
     error: Array
-    rows: Array
+    resolved: Array
     modes: Modes
     lines: int
 
@@ -82,14 +83,15 @@ def integrate_sections(problems: Sequence[Problem], context: Context, precision:
     differing = {name: np.array(values) for name, values in constants.items() if len(set(values)) > 1}
     space = _Sections(problems[0], differing, len(problems), context)
     with np.errstate(all="ignore"):
-        found = _integrated(space, precision)
-        return {} if found is None else _results(space, problems, found)
+        found = _integrated(space)
+        return {} if found is None else _results(space, problems, found, min(EVEN, precision))
 
 
 def section_betas(problem: Problem, constants: Mapping[str, Array], solver: Solver, context: Context) -> Array:
     """The β of a problem of one period for each entry of these arrays of its constants, and its interval's half-width.
 
-    The sections are integrated together. One that the lines do not resolve goes to the `solver`.
+    The sections are integrated together, to 0.003 in β and less closely above 5. One that the lines do not resolve
+    goes to the `solver`.
     """
     count = len(next(iter(constants.values())))
     betas = np.full((2, count), np.nan)
@@ -98,30 +100,31 @@ def section_betas(problem: Problem, constants: Mapping[str, Array], solver: Solv
         rows = waiting.pop()
         own = {name: values[rows] for name, values in constants.items()}
         with np.errstate(all="ignore"):
-            found = _integrated(_Sections(problem, own, len(rows), context), EVEN) if are_sections([problem]) else None
-            if found is not None and len(found.rows):
-                beta, low = reliability_index(np.array([found.pf, found.pf + found.error])[:, found.rows])
-                betas[:, rows[found.rows]] = beta, beta - low
-                waiting += [rest] if len(rest := np.delete(rows, found.rows)) else []
-                continue
+            if are_sections([problem]) and (found := _integrated(_Sections(problem, own, len(rows), context))):
+                beta, low = reliability_index(np.array([found.pf, found.pf + found.error]).clip(0, 1))
+                is_done = found.resolved & (beta - low <= 0.003 + 0.01 * np.maximum(beta - 5, 0))
+                betas[:, rows[is_done]] = beta[is_done], (beta - low)[is_done]
+                if is_done.any():
+                    waiting += [] if is_done.all() else [rows[~is_done]]
+                    continue
         if len(rows) > 1:
             waiting += np.array_split(rows, 2)
         else:
             result = solver.run(problem.with_variables({name: float(one[0]) for name, one in own.items()}), context)
             low, high = result.beta_interval or (result.beta, result.beta)
-            if not (result.converged or result.beta == np.inf or high < 0):
+            if not (result.converged or result.beta == np.inf or low > _REMOTE or high < 0):
                 raise AnalysisError(f"A section has no trustworthy β: {' '.join(result.warnings)}")
             betas[:, rows[0]] = result.beta, (high - low) / 2 if np.isfinite(high - low) else 0
     return betas
 
 
-def _integrated(space: Space, precision: float) -> _Found | None:
+def _integrated(space: Space) -> _Found | None:
     with suppress(UnsuitedError):
         modes = find_modes(space, space.context.rng(STREAM))
         for plan in plans(space, modes) if space.g.vectorized else ():
             pf, error = _probabilities(space, plan)
-            is_precise = (error <= min(EVEN, precision) * pf) & (pf > RESOLVED * pf.max()) & (pf < _COMMON)
-            return _Found(pf, error, np.flatnonzero(is_precise), modes, FIRST * RUNS * len(plan.mixture))
+            resolved = (pf > RESOLVED * pf.max()) & (pf < _COMMON)
+            return _Found(pf, error, resolved, modes, FIRST * RUNS * len(plan.mixture))
     return None
 
 
@@ -149,9 +152,9 @@ def _only_modes(modes: Modes, rows: Array) -> Modes:
     return modes.chosen(np.array(chosen, int))
 
 
-def _results(space: Space, problems: Sequence[Problem], found: _Found) -> dict[int, Result]:
+def _results(space: Space, problems: Sequence[Problem], found: _Found, precision: float) -> dict[int, Result]:
     pf, error = found.pf, found.error
-    modes = _only_modes(found.modes, found.rows)
+    modes = _only_modes(found.modes, np.flatnonzero(found.resolved & (error <= precision * pf)))
     if not len(modes.rows):
         return {}
     modes = sharpened(space, modes)

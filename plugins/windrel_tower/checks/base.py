@@ -80,6 +80,10 @@ class TowerCheck(ABC):
         """The check with each of its cases changed; itself if none is."""
 
     @abstractmethod
+    def with_loads(self, factor: float) -> Self:
+        """The check with its loads multiplied, but not the weight."""
+
+    @abstractmethod
     def uncertainties(self) -> dict[str, str]:
         """The tower's name for each of its random variables, by the case's."""
 

@@ -53,15 +53,17 @@ def require_span(load: TowerLoad, shape: Shape) -> None:
     bottom, top = shape.cans[0].bottom, shape.cans[-1].top
     if low > bottom + SAME_HEIGHT or high < top - SAME_HEIGHT:
         raise InputError(
-            f"is given from {low:g} to {high:g} m, which does not span the tower, from {bottom:g} to {top:g} m. Give it at "
-            "both ends, with heights from the same level as the geometry's."
+            f"is given from {low:g} to {high:g} m, which does not span the tower, from {bottom:g} to {top:g} m. "
+            "Give it at both ends, with heights from the same level as the geometry's."
         )
 
 
 def ultimate_case(load: TowerLoad) -> tuple[UltimateCase, bool]:
     """The load's case with a characteristic load of 1, and whether it has a stochastic model."""
     fields: dict[str, Any] = {"characteristic_load": 1.0} | ({"gamma_f": load.gamma_f} if load.gamma_f else {})
-    name = load.case if isinstance(load.case, str) else load.case.get("type") if isinstance(load.case, Mapping) else None
+    name = (
+        load.case if isinstance(load.case, str) else load.case.get("type") if isinstance(load.case, Mapping) else None
+    )
     number = re.fullmatch(r"dlc(\d\.\d+)", str(name))
     is_bare_event = load.case == "dlc2.3"  # its model needs a rate and a scatter
     if number is None or (name in DesignCase.installed() and not is_bare_event):
@@ -99,7 +101,6 @@ def static_check(
     *,
     top_mass: float,
     target: float | None,
-    settled: tuple[str, ...],
 ) -> StaticCheck:
     """Each set of concurrent loads gives a section a row of its own."""
     sections = Sections.of(shape, mode.heights)
@@ -112,12 +113,16 @@ def static_check(
     own |= variables.taken(state.declared_inputs.keys() - {LOAD, *loads}, mode.name, load.label) | dict(mode.variables)
     base = shape.cans[0]
     first = {"diameter": base.bottom_diameter, "thickness": base.thickness, "height": base.bottom, "E": shape.modulus}
-    constants = geometry_of(state, {"N": shape.weight_at(np.array([base.bottom]), top_mass)[0], **first}) | {name: values.max() for name, values in loads.items()}
+    constants = geometry_of(state, {"N": shape.weight_at(np.array([base.bottom]), top_mass)[0], **first}) | {
+        name: values.max() for name, values in loads.items()
+    }
     case = case.with_limit_state(state, own | {name: float(value) for name, value in constants.items()})
     if "N" in state.declared_inputs:
         factors: dict[str, Any] = {name: getattr(case, name) or usual for name, usual in _WEIGHT_FACTORS.items()}
         case = attrs.evolve(case, **factors)
-    case = case.with_variables(variables.taken(case.problem.variables.keys() - own.keys() - loads.keys(), mode.name, load.label))
+    case = case.with_variables(
+        variables.taken(case.problem.variables.keys() - own.keys() - loads.keys(), mode.name, load.label)
+    )
     if set(case.problem.annual) != {LOAD}:
         raise InputError(f"must have one random load a year, but {mode.name} has {list(case.problem.annual)}.", "case")
     return StaticCheck(
@@ -130,12 +135,18 @@ def static_check(
         case=case,
         loads=loads,
         top_mass=top_mass,
-        settled=settled,
     )
 
 
 def weld_check(
-    loads: Sequence[TowerLoad], shape: Shape, variables: Variables, *, curve: SnCurve, scf: Array, years: int, target: float | None
+    loads: Sequence[TowerLoad],
+    shape: Shape,
+    variables: Variables,
+    *,
+    curve: SnCurve,
+    scf: Array,
+    years: int,
+    target: float | None,
 ) -> WeldCheck:
     """All the fatigue loads together, under the case of the first."""
     sections = Sections.of(shape)

@@ -19,13 +19,14 @@ from windrel import (
     RandomVariable,
     unit_factor,
 )
+from windrel_components import TowerBuckling
 from windrel_design import Check
 from windrel_iec import UltimateCase
 from windrel_solvers import Auto, section_betas
 from windrel_tower.checks.base import TowerCheck
 from windrel_tower.geometry import Shape
 from windrel_tower.loads import Forces
-from windrel_tower.modes import GEOMETRY
+from windrel_tower.modes import GEOMETRY, SHEAR, TORSION
 
 LOAD = "F"
 """The year's largest load of a case over the characteristic one. It is one variable for the whole tower."""
@@ -35,8 +36,12 @@ _FARTHEST = 1e6
 
 def loaded(state: LimitState, forces: Forces) -> tuple[LimitState, dict[str, Array]]:
     """The state with each load as F times a constant, and those constants in the state's units."""
-    inputs = {state.load_input: (forces.moment, "Nm"), "shear": (forces.shear, "N"), "torsion": (forces.torsion, "Nm")}
-    used = [name for name, (values, _) in inputs.items() if name in state.inputs or (name in state.optional_inputs and values.any())]
+    inputs = {state.load_input: (forces.moment, "Nm"), SHEAR: (forces.shear, "N"), TORSION: (forces.torsion, "Nm")}
+    used = [
+        name
+        for name, (values, _) in inputs.items()
+        if name in state.inputs or (name in state.optional_inputs and values.any())
+    ]
     substitutions = {name: Product(powers={LOAD: 1, f"characteristic_{name}": 1}) for name in used}
     constants = {f"characteristic_{name}": inputs[name][0] * factor_into(state, name, inputs[name][1]) for name in used}
     return LimitStateWrapper(component=state, substitutions=substitutions), constants
@@ -48,14 +53,18 @@ def factor_into(state: LimitState, name: str, unit: str) -> float:
 
 def geometry_of(state: LimitState, given: Mapping[str, Array]) -> dict[str, Array]:
     """Those of the tower's values that the state takes, in its units."""
-    return {name: given[name] * factor_into(state, name, unit) for name, unit in GEOMETRY.items() if name in state.declared_inputs}
+    return {
+        name: given[name] * factor_into(state, name, unit)
+        for name, unit in GEOMETRY.items()
+        if name in state.declared_inputs
+    }
 
 
-def load_factor(margin: Callable[[Array], Array], shape: tuple[int, ...]) -> Array:
+def load_factor(margin: Callable[[Array], Array], shape: tuple[int, int]) -> Array:
     """The factor on the loads at which each margin is 0, by the secant method. One step finds it where it is linear."""
     before, now = np.zeros(shape), np.ones(shape)
     with np.errstate(all="ignore"):
-        at_before, at_now = margin(before), margin(now)
+        at_before, at_now = np.broadcast_to(margin(np.array([0.0, 1.0])[:, None, None]), (2, *shape))
         is_settled = ~(at_before > 0)
         found = np.zeros(shape)
         for _ in range(60):
@@ -74,20 +83,19 @@ def load_factor(margin: Callable[[Array], Array], shape: tuple[int, ...]) -> Arr
 class StaticCheck(TowerCheck):
     """`case` has a characteristic load of 1 on a `loaded` component. The sections differ in its constants alone.
 
-    `loads` holds those of the load, and `settled` the warnings that another mode answers.
+    `loads` holds those of the load.
     """
 
     case: UltimateCase
     loads: Mapping[str, Array]
     top_mass: float
-    settled: tuple[str, ...] = ()
 
     @property
     def example(self) -> DesignCase:
         return self.case
 
     def is_relevant(self, warning: str) -> bool:
-        return super().is_relevant(warning) and warning not in self.settled
+        return super().is_relevant(warning) and warning not in TowerBuckling.settles
 
     def constants(self, shape: Shape, walls: Array) -> dict[str, Array]:
         sections = self.sections
@@ -125,10 +133,17 @@ class StaticCheck(TowerCheck):
         case: Any = change(self.case)
         return self if case is self.case else attrs.evolve(self, case=case)
 
+    def with_loads(self, factor: float) -> Self:
+        return attrs.evolve(self, loads={name: factor * values for name, values in self.loads.items()})
+
     def uncertainties(self) -> dict[str, str]:
         own = {"X_R": f"X_{self.mode}", LOAD: f"{self.label}.{LOAD}"}
         given = self.case.given_variables() if self.target is not None else {}
-        return {name: own.get(name, name) for name, variable in given.items() if isinstance(variable, RandomVariable) and not variable.depends_on}
+        return {
+            name: own.get(name, name)
+            for name, variable in given.items()
+            if isinstance(variable, RandomVariable) and not variable.depends_on
+        }
 
     def warnings(self, shape: Shape) -> dict[str, list[int]]:
         """A warning that only differs in its numbers is given once."""
@@ -137,7 +152,7 @@ class StaticCheck(TowerCheck):
         for row, can in enumerate(self.sections.can.tolist()):
             x = self._design_values | {name: float(values[row]) for name, values in constants.items()}
             for text in self._state.warnings(x):
-                if text not in self.settled:
+                if text not in TowerBuckling.settles:
                     found.setdefault(re.sub(r"[-+.\d]+(e[-+]\d+)?", "", text), (text, []))[1].append(can)
         return dict(found.values())
 
@@ -154,13 +169,15 @@ class StaticCheck(TowerCheck):
     @cached_property
     def _design_values(self) -> dict[str, Any]:
         values = self.case.problem.joint.constants | self.case.characteristic_values()
-        own = {name: value for name, value in values.items() if name in self._state.declared_inputs}
+        declared = self._state.declared_inputs
+        own = {name: value / declared[name].extra_factor for name, value in values.items() if name in declared}
         return own | {LOAD: 1.0} | ({"X_R": 1 / self.factors["gamma_m"]} if "X_R" in own else {})
-
 
 
 def margins(state: LimitState, x: Mapping[str, Any]) -> Array:
     """The margin at arrays that broadcast, for a state that may take only flat ones."""
+    if state.closed_form:
+        return np.asarray(state.margin(x))
     arrays = np.broadcast_arrays(*x.values())
     flat = {name: values.ravel() for name, values in zip(x, arrays, strict=True) if name in state.declared_inputs}
     return np.asarray(state.margin(flat)).reshape(arrays[0].shape)

@@ -83,6 +83,9 @@ class WeldCheck(TowerCheck):
         cases: Any = tuple(map(change, self.cases))
         return self if all(a is b for a, b in zip(cases, self.cases, strict=True)) else attrs.evolve(self, cases=cases)
 
+    def with_loads(self, factor: float) -> Self:
+        return attrs.evolve(self, factors=factor * self.factors)
+
     def uncertainties(self) -> dict[str, str]:
         return {name: name for name, variable in self.example.problem.joint.random.items() if not variable.depends_on}
 

@@ -176,7 +176,7 @@ class Gated(windrel_design.Check):
     def answer(self, context):
         with open("ran.txt", "a") as log:
             print(self.variables["z"], file=log)
-        if self.variables["z"] == 4 and "GATE" in os.environ:
+        if self.variables["z"] == 4 and os.getpid() != TESTS:
             time.sleep(600)
         return super().answer(context)
 
@@ -201,7 +201,7 @@ solver = "form"
 @pytest.mark.skipif(os.name != "posix", reason="sends signals")
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
 def test_a_stopped_run_resumes_with_the_same_output(tmp_path, monkeypatch, install_plugin, write_study, run_cli, stop):
-    install_plugin("gate", GATE)
+    install_plugin("gate", GATE.replace("TESTS", str(os.getpid())))
     restart(monkeypatch, time.time())
     monkeypatch.chdir(tmp_path)
     Path("rows.csv").write_text("z\n1\n2\n3\n4\n5\n")
@@ -209,7 +209,7 @@ def test_a_stopped_run_resumes_with_the_same_output(tmp_path, monkeypatch, insta
     command = ["run", str(write_study(STUDY)), "--workers", "1", "--keep", "kept"]
     start = "import signal; signal.signal(2, signal.default_int_handler); from windrel.cli import main; main()"
     paths = os.pathsep.join(["site", os.environ.get("PYTHONPATH", "")])
-    environment = os.environ | {"GATE": "", "PYTHONPATH": paths}
+    environment = os.environ | {"PYTHONPATH": paths}
     with subprocess.Popen([sys.executable, "-c", start, *command], env=environment, stdout=-1, text=True) as run:
         deadline = time.monotonic() + 60
         while "4" not in log.read_text() and run.poll() is None and time.monotonic() < deadline:

@@ -43,7 +43,10 @@ function measure(page) {
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("browser")
     check = Check(name=NAME[:90], case="dlc6.1", years=5, target_beta=5)
-    windrel.write_report(folder / "report.html", windrel.Study(title=NAME, analyses=[check]))
+    with pytest.MonkeyPatch.context() as patch:  # the other tests' modules and files would be listed as inputs
+        patch.setattr("windrel.reads.users_modules", dict)
+        patch.setattr("windrel.reads._remembered", {})
+        windrel.write_report(folder / "report.html", windrel.Study(title=NAME, analyses=[check]))
     (folder / "frame.html").write_text(FRAME)
     return folder
 

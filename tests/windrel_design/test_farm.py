@@ -177,7 +177,7 @@ OPENFAST = "Time\tLoad\n(s)\t(kN)\n0\t0\n1\t{}\n"
         ("a.$PJ", {"a.$PJ": "", "a.%41": BLADED, "a.$41": "0\n1\n"}, {"a.$41": "0\n2\n"}),
     ],
 )
-def test_a_changed_simulation_file_is_a_change(farm, tmp_path, pattern, files, change):
+def test_a_changed_simulation_file_is_a_change(farm, tmp_path, capsys, pattern, files, change):
     """The function names each row's folder by a number, and only the first row's files change."""
 
     def write(row, texts):
@@ -192,11 +192,11 @@ def test_a_changed_simulation_file_is_a_change(farm, tmp_path, pattern, files, c
 
     def run():
         (outcome,) = study.outcomes(windrel.Context(keep=tmp_path / "kept"))
-        return [row["score"] for row in outcome.data()["rows"]], isinstance(outcome.answer, windrel.Record)
+        return [row["score"] for row in outcome.data()["rows"]], capsys.readouterr().err.partition(" answers")[0]
 
-    assert [run(), run()] == [([1, 1], False), ([1, 1], True)]
+    assert [run(), run()] == [([1, 1], "Reused 0 of 2"), ([1, 1], "Reused 2 of 2")]
     write("1", change)
-    assert run() == ([1, 2], False)
+    assert run() == ([1, 2], "Reused 1 of 2")
 
 
 def test_a_table_that_is_edited_after_the_study_was_loaded(farm, tmp_path):

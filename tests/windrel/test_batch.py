@@ -220,8 +220,9 @@ def test_a_stopped_run_resumes_with_the_same_output(tmp_path, monkeypatch, insta
     log.write_text("")
     resumed = run_cli(*command, "--json")
     assert log.read_text().split() == ["4.0", "5.0"]
-    assert run_cli(*command[:-2], "--json") == resumed == run_cli(*command, "--json")
-    assert run_cli(*command[:-2]) == run_cli(*command)
+    assert resumed[2].startswith("Reused 4 of 6 answers")
+    assert run_cli(*command[:-2], "--json")[:2] == resumed[:2] == run_cli(*command, "--json")[:2]
+    assert run_cli(*command[:-2])[:2] == run_cli(*command)[:2]
 
 
 def test_the_stored_form_is_as_documented(tmp_path):

@@ -16,6 +16,7 @@ _STAMP = re.compile(
 )
 _HALF_DAY, _UTC, _SIGN = 7, 8, 9  # the groups that are no numbers
 _LONGEST = 60
+_AS_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 _CLOCK = re.compile(r"\d\d?:\d\d")
 _CLOCK_NAME = re.compile(r"time|hour|clock|zeit|tid|tijd|heure|h?ora\b|hh|utc", re.IGNORECASE)
 _MIDNIGHT = re.compile(r"[T ]00:00(?::00(?:\.0+)?)?$")
@@ -51,7 +52,7 @@ def read_times(cells: NDArray[np.bytes_]) -> NDArray[np.datetime64]:
     is_shifted = False
     for rows, match, digits in _layouts(cells):
         zoned[rows] = bool(match[_UTC] or match[_SIGN])
-        is_shifted |= bool(match[_SIGN] and digits[:, slice(*match.span(_SIGN + 1))].any())
+        is_shifted |= bool(match[_SIGN] and digits[slice(*match.span(_SIGN + 1))].any())
         for way, (found, is_valid) in enumerate(_readings(match, digits)):
             seconds[way:, rows] = found
             valid[way:, rows] = is_valid
@@ -72,27 +73,32 @@ def read_times(cells: NDArray[np.bytes_]) -> NDArray[np.datetime64]:
 
 
 def _layouts(cells: NDArray[np.bytes_]) -> Iterator[tuple[slice | NDArray[np.intp], re.Match[str], NDArray[np.uint8]]]:
-    """The rows of stamps that differ only in their digits, which the pattern therefore parts alike, and the digits."""
-    characters = np.ascontiguousarray(cells).view(np.uint8).reshape(len(cells), -1)
-    layouts = np.frombuffer(cells.tobytes().translate(bytes.maketrans(b"123456789", b"0" * 9)), cells.dtype)
+    """The rows of stamps that differ only in their digits, which the pattern therefore parts alike, and the digits.
+
+    Those have a row for each place in the stamp.
+    """
+    digits = np.ascontiguousarray(cells).view(np.uint8).reshape(len(cells), -1).T.copy()
+    digits -= np.uint8(ord("0"))
+    highest = digits.max(axis=1)
     groups: list[slice | NDArray[np.intp]] = [slice(None)]
-    if layouts.tobytes() != layouts[:1].tobytes() * len(layouts):
+    if ((highest > 9) & (digits.min(axis=1) < highest)).any():
+        layouts = np.frombuffer(cells.tobytes().translate(_AS_ZEROS), cells.dtype)
         order = np.argsort(layouts, kind="stable")
         groups = list(np.split(order, np.flatnonzero(layouts[order[1:]] != layouts[order[:-1]]) + 1))
     for rows in groups:
-        layout = layouts[rows][0].decode(errors="replace")
+        layout = cells[rows][0].translate(_AS_ZEROS).decode(errors="replace")
         if len(layout) <= _LONGEST and (match := _STAMP.fullmatch(layout)):
-            yield rows, match, characters[rows] - np.uint8(ord("0"))
+            yield rows, match, digits[:, rows]
 
 
 def _readings(match: re.Match[str], digits: NDArray[np.uint8]) -> Iterator[tuple[Whole, NDArray[np.bool_]]]:
     """The seconds since 1970, and which are valid: with the day first and, if it may be, with the month first."""
 
-    def number(group: int) -> Whole:
-        value = np.zeros(len(digits), np.int64)
+    def number(group: int) -> NDArray[np.int32]:
+        value = np.zeros(digits.shape[1], np.int32)
         for place in range(*match.span(group)):
             value *= 10
-            value += digits[:, place]
+            value += digits[place]
         return value
 
     a, b, c, hour, minute, second = map(number, range(1, 7))
@@ -116,5 +122,5 @@ def _readings(match: re.Match[str], digits: NDArray[np.uint8]) -> Iterator[tuple
         months = 12 * (year - 1970) + month - 1
         firsts = np.arange(months.min(), months.max() + 2).astype("datetime64[M]").astype("datetime64[D]").astype(int)
         months -= months.min()
-        is_day = (month >= 1) & (month <= 12) & (day >= 1) & (day <= np.diff(firsts)[months])
-        yield 86400 * (firsts[months] + day - 1) + clock, is_clock & is_day
+        is_day = (month >= 1) & (month <= 12) & (day >= 1) & (day <= np.diff(firsts).take(months))
+        yield 86400 * (firsts.take(months) + day - 1) + clock, is_clock & is_day

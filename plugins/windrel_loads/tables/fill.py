@@ -12,6 +12,8 @@ _HUGE = 1e30  # as netCDF's 9.97e36
 def fill_values(values: Array) -> list[float]:
     """The usual fill values that lie far from all other values of a column."""
     size = np.abs(values)
+    if not (size >= min(_CODES)).any():
+        return []
     is_code = np.isin(size, _CODES) | (size >= _HUGE)
     if not is_code.any():
         return []

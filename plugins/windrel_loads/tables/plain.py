@@ -1,5 +1,8 @@
 """The fast way through long delimited text: find all delimiters at once, and take out only the wanted columns."""
 
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
@@ -7,10 +10,12 @@ from numpy.typing import NDArray
 from windrel import Array
 from windrel_loads.tables.cells import Row
 from windrel_loads.tables.grid import Grid
+from windrel_loads.tables.levels import coded
 
 _LONGEST_LINE = 100_000  # bytes; the csv module refuses a cell that is much longer
 _WIDEST = 64  # bytes in a cell that is taken out together with the others of its column
-_CHUNK = 1 << 18  # bytes that stay in the processor's cache
+_CHUNK = 1 << 19  # bytes that stay in the processor's cache
+_THREADS = 2
 _NEWLINE, _SPACE, _QUOTE, _ZERO, _NINE, _POINT, _MINUS = b'\n "09.-'
 
 Places = NDArray[np.int32]
@@ -24,6 +29,7 @@ class Plain(Grid):
         self._before = marks[:-1].reshape(-1, width)
         self._after = marks[1:].reshape(-1, width)
         self._width = width
+        self._words: dict[int, set[str]] = {}
         rows = len(self._before)
         super().__init__(range(line, line + rows), np.full(rows, width))
 
@@ -38,24 +44,25 @@ class Plain(Grid):
         if column >= self._width:
             return [""], np.zeros(len(self), np.intp)
         starts, ends = self._places(column)
-        if (ends - starts).max() > 8:
+        lengths = ends - starts
+        if lengths.max() > 8:
             return self._texts(starts, ends), np.arange(len(self))
         # Up to eight bytes are one whole number, which is quick to compare.
-        every_eight = np.ndarray(len(self._data) - 7, "<u8", self._data, strides=(1,))
         masks = np.array([256**length - 1 for length in range(9)], "<u8")
-        keys, codes = _coded(every_eight[starts] & masks[ends - starts])
+        keys, codes = coded(self._from_each_byte("<u8")[starts] & masks[lengths])
         return [_cell(key.decode()) for key in keys.astype("<u8").view("S8").tolist()], codes
 
     def encoded(self, column: int) -> NDArray[np.bytes_]:
         starts, ends = self._places(column)
-        quoted = self._data[starts] == _QUOTE
+        quoted = self._data.take(starts) == _QUOTE
         starts, ends = starts + quoted, ends - quoted
         lengths = ends - starts
-        edges = np.concatenate([self._data[starts], self._data[ends - 1]])
-        if lengths.min() < lengths.max() or not 0 < lengths[0] <= _WIDEST or edges.min() <= _SPACE or edges.max() > 127:
+        if lengths.min() < lengths.max() or not 0 < lengths[0] <= _WIDEST:
             return super().encoded(column)
-        width = int(lengths[0])
-        return np.ravel(sliding_window_view(self._data, width)[starts].view(f"S{width}"))
+        cells = self._from_each_byte(f"S{lengths[0]}")[starts]
+        characters = cells.view(np.uint8).reshape(len(cells), -1)
+        edges = np.concatenate([characters[:, 0], characters[:, -1]])
+        return cells if edges.min() > _SPACE and edges.max() <= 127 else super().encoded(column)
 
     def long_numbers(self, column: int) -> Array | None:
         if column >= self._width:
@@ -77,11 +84,18 @@ class Plain(Grid):
         return values
 
     def words(self, column: int) -> set[str]:
-        starts = self._before[:, column] + 1
-        first = self._data[starts + (self._data[starts] == _QUOTE)]
-        if first.min() >= _ZERO and first.max() <= _NINE:
-            return set()
-        return super().words(column)
+        if column not in self._words:
+            starts = self._before[:, column] + 1
+            first = self._data.take(starts)
+            quoted = first == _QUOTE
+            first[quoted] = self._data[starts[quoted] + 1]
+            are_digits = first.min() >= _ZERO and first.max() <= _NINE
+            self._words[column] = set() if are_digits else super().words(column)
+        return self._words[column]
+
+    def _from_each_byte(self, kind: str) -> NDArray[Any]:
+        """A view of the data in which an item of this type starts at every byte."""
+        return np.ndarray(len(self._data) - np.dtype(kind).itemsize + 1, kind, self._data, strides=(1,))
 
     def _places(self, column: int) -> tuple[Places, Places]:
         return self._before[:, column] + 1, self._after[:, column].copy()
@@ -101,19 +115,35 @@ def _cell(text: str) -> str:
     return text.replace('"', "").strip()
 
 
-def _coded(keys: NDArray[np.uint64]) -> tuple[NDArray[np.uint64], NDArray[np.intp]]:
-    """Each key once, and the place of each among those. A hash table settles most, so that few need to be sorted."""
-    bits = min(len(keys).bit_length(), 18)
-    slots = ((keys * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(64 - bits)).view(np.int64)
-    table = np.zeros(1 << bits, np.uint64)
-    table[slots] = keys
-    is_used = np.zeros(1 << bits, bool)
-    is_used[slots] = True
-    codes = (np.cumsum(is_used) - 1)[slots]
-    displaced = np.flatnonzero(table[slots] != keys)
-    others, places = np.unique(keys[displaced], return_inverse=True)
-    codes[displaced] = np.count_nonzero(is_used) + places
-    return np.concatenate([table[is_used], others]), codes
+def _padded_bytes(text: str, first: int) -> NDArray[np.uint8]:
+    """The text from `first` on, with one line feed at its end and then zeros. Encoding it in pieces saves a copy."""
+    last = len(text)
+    while text[last - 1] == "\n":
+        last -= 1
+    most = len(text) if text.isascii() else len(text.encode(errors="replace"))
+    data = np.zeros(most + 1 + _WIDEST, np.uint8)
+    size = 0
+    for start in range(first, last, _CHUNK):
+        piece = text[start : min(start + _CHUNK, last)].encode(errors="replace")
+        data[size : size + len(piece)] = np.frombuffer(piece, np.uint8)
+        size += len(piece)
+    data[size] = _NEWLINE
+    return data[: size + 1 + _WIDEST]
+
+
+def _marks(data: NDArray[np.uint8], delimiter: str) -> tuple[Places, int]:
+    """The place of each delimiter and line feed, and the number of line feeds after the first."""
+
+    def search(start: int) -> tuple[Places, int]:
+        chunk = data[start : start + _CHUNK]
+        is_newline = chunk == _NEWLINE
+        places = np.flatnonzero(is_newline | (chunk == ord(delimiter))).astype(np.int32)
+        return places + np.int32(start), int(np.count_nonzero(is_newline))
+
+    starts = range(0, len(data), _CHUNK)
+    with ThreadPoolExecutor(_THREADS) as threads:  # none is started until it has work
+        found = list(threads.map(search, starts) if len(starts) > _THREADS else map(search, starts))
+    return np.concatenate([places for places, _ in found]), sum(count for _, count in found) - 1
 
 
 def plain_grid(text: str, delimiter: str, line: int) -> Plain | None:
@@ -123,25 +153,11 @@ def plain_grid(text: str, delimiter: str, line: int) -> Plain | None:
     """
     if delimiter not in ("\t", ";", "|", ",") or line < 2:
         return None
-    encoded = text.encode(errors="replace")
     first = -1
     for _ in range(line - 1):
-        first = encoded.index(b"\n", first + 1)
-    last = len(encoded)
-    while encoded[last - 1] == _NEWLINE:
-        last -= 1
-    size = last - first + 1
-    data = np.zeros(size + _WIDEST, np.uint8)
-    data[: size - 1] = np.frombuffer(encoded, np.uint8)[first:last]
-    data[size - 1] = _NEWLINE
-    found = []
-    rows = -1
-    for start in range(0, size, _CHUNK):
-        chunk = data[start : start + _CHUNK]
-        is_newline = chunk == _NEWLINE
-        rows += int(np.count_nonzero(is_newline))
-        found.append(np.flatnonzero(is_newline | (chunk == ord(delimiter))).astype(np.int32) + np.int32(start))
-    marks = np.concatenate(found)
+        first = text.index("\n", first + 1)
+    data = _padded_bytes(text, first)
+    marks, rows = _marks(data, delimiter)
     width, surplus = divmod(len(marks) - 1, rows)
     if (
         surplus
@@ -150,7 +166,7 @@ def plain_grid(text: str, delimiter: str, line: int) -> Plain | None:
         or np.diff(marks[::width]).max() > _LONGEST_LINE
     ):
         return None
-    if encoded.find(b'"', first) >= 0:
+    if text.find('"', first) >= 0:
         opened = np.flatnonzero(data[marks[:-1] + 1] == _QUOTE)
         is_closed = (data[marks[opened + 1] - 1] == _QUOTE) & (marks[opened + 1] - marks[opened] > 2)
         if not is_closed.all() or 2 * len(opened) != np.count_nonzero(data == _QUOTE):

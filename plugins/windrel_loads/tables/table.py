@@ -177,8 +177,9 @@ class DataTable:
             if all(map(dates.is_date, self._distinct(day)[0])) or column == clock:
                 with self._naming(column):
                     return dates.read_times(encoded(dates.with_clock(self._cells(day), self._cells(clock))))
+        stamps = self._grid.encoded(column)
         with self._naming(column):
-            return dates.read_times(self._grid.encoded(column)[self._rows])
+            return dates.read_times(stamps if len(stamps) == len(self) else stamps[self._rows])
 
     def _where(self, where: Mapping[str, Any]) -> "DataTable":
         keep = np.ones(len(self), bool)

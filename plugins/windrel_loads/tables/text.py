@@ -29,7 +29,9 @@ def decoded(data: bytes, encoding: str | None) -> tuple[str, bool]:
 
 
 def lines_of(text: str, most: int | None = None) -> list[str]:
-    lines = text.split("\n", most or -1)[:most]
+    if most and (head := re.match(rf"(?:.*+\n){{{most}}}", text)):  # so that the rest is not copied
+        text = head[0]
+    lines = text.split("\n")[:most]
     if len(longest := max(lines, key=len)) > MAX_LINE:
         raise InputError(f"row {lines.index(longest) + 1} has {len(longest)} characters; the limit is {MAX_LINE}.")
     return lines

@@ -16,6 +16,7 @@ from windrel_loads.tables.header import Header
 from windrel_loads.tables.text import GAPS, SPACES
 
 _SIMPLE = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{1,2}|\.[0-9]{4,})?")  # three decimals could be a group of thousands
+_WITH_POINT = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]+)?")  # where the point is known to be the decimal mark
 
 
 class Numbers:
@@ -34,7 +35,8 @@ class Numbers:
         """The numbers in these cells of a column, and NaN for each that holds none."""
 
         def value(cell: str) -> float:
-            if self._decimal != "," and _SIMPLE.fullmatch(cell):
+            has_point = (self._decimal or self._decimals.get((column, "."))) == "."
+            if self._decimal != "," and (_WITH_POINT if has_point else _SIMPLE).fullmatch(cell):
                 return float(cell)
             try:
                 return self.of_cell(cell, column)

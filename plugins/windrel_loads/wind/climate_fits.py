@@ -4,9 +4,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 import windrel
 from windrel import Array, InputError
+from windrel_loads.tables.levels import counted
 
 FEWEST = 30  # records for a fit, or for a bin of turbulence
 
@@ -27,7 +29,7 @@ def fit_weibull(speeds: Array, calms: int, calm_limit: float) -> windrel.Weibull
     """Maximise Σ ln f(vᵢ) + calms · ln F(calm_limit)."""
     from scipy import optimize
 
-    values, counts = np.unique(speeds, return_counts=True)
+    values, counts = counted(speeds)
     logs, total = np.log(values), len(speeds) + calms
 
     def cost(p: Array) -> float:
@@ -44,25 +46,32 @@ def fit_weibull(speeds: Array, calms: int, calm_limit: float) -> windrel.Weibull
     return windrel.Weibull(shape=math.exp(best.x[0]), scale=math.exp(best.x[1]))
 
 
+def _rows_by_bin(speed: Array) -> list[NDArray[np.intp]]:
+    """The rows of each bin of 1 m/s, from the lowest."""
+    centres = np.round(speed)
+    centres = centres.astype(np.min_scalar_type(int(centres.max(initial=0))))  # small integers sort in linear time
+    order = np.argsort(centres, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(centres[order])) + 1)
+
+
 def fit_turbulence(speed: Array, sigma: Array) -> TurbulenceFit:
     """Straight lines with no negative coefficient through the moments in bins of 1 m/s."""
     from scipy import optimize
 
-    centres = np.round(speed)
-    bins = [rows for centre in np.unique(centres) if len(rows := np.flatnonzero(centres == centre)) >= FEWEST]
+    bins = [(speed[rows], sigma[rows]) for rows in _rows_by_bin(speed) if len(rows) >= FEWEST]
     if len(bins) < 3:
         raise InputError(f"turbulence needs 3 bins of 1 m/s with {FEWEST} records each, but there are {len(bins)}.")
-    counts = np.array([len(rows) for rows in bins], float)
-    speeds = np.array([speed[rows].mean() for rows in bins])
+    counts = np.array([len(v) for v, _ in bins], float)
+    speeds = np.array([v.mean() for v, _ in bins])
     weights = np.sqrt(np.minimum(counts, 200))  # capped, or light winds would settle the line for strong ones
 
     def line(values: Array) -> Array:
         return np.asarray(optimize.nnls(np.column_stack([weights, weights * speeds]), weights * values)[0])
 
-    means = np.array([sigma[rows].mean() for rows in bins])
+    means = np.array([s.mean() for _, s in bins])
     mean = line(means)
-    stds = np.array([(sigma[rows] - mean[1] * speed[rows]).std(ddof=1) for rows in bins])  # less the trend in the bin
+    stds = np.array([(s - mean[1] * v).std(ddof=1) for v, s in bins])  # less the trend in the bin
     if stds.max() < 1e-6 * means.max():
         raise InputError("the turbulence has no scatter at a given wind speed, so it cannot be a measured one.")
-    quantiles = np.array([np.quantile(sigma[rows], 0.9) for rows in bins])
+    quantiles = np.array([np.quantile(s, 0.9) for _, s in bins])
     return TurbulenceFit(mean, line(stds), speeds, counts, means, stds, quantiles)

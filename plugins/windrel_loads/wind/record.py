@@ -55,6 +55,8 @@ class ExaminedWind:
     def rows(self) -> NDArray[np.intp]:
         """The usable rows in the order of time, with only the first of those that share a stamp."""
         rows = np.flatnonzero(self.usable)
+        if (self.seconds[1:] > self.seconds[:-1]).all():
+            return rows
         rows = rows[np.argsort(self.seconds[rows], kind="stable")]
         return np.asarray(rows[np.diff(self.seconds[rows], prepend=np.nan) != 0])
 
@@ -76,7 +78,7 @@ class ExaminedWind:
     @cached_property
     def month_shares(self) -> Array:
         """The share of the data in each calendar month."""
-        days = (self.seconds[self.rows] // DAY).astype(int)
+        days = np.floor(self.seconds[self.rows] / DAY).astype(int)
         months = np.arange(days[0], days[-1] + 1).astype("datetime64[D]").astype("datetime64[M]").astype(int) % 12
         return np.bincount(months[days - days[0]], minlength=12) / len(days)
 
@@ -111,6 +113,8 @@ class ExaminedWind:
 
 def ceiling(values: Array, column: str) -> list[str]:
     """A warning where the largest value is far more frequent than those just below it."""
+    if len(sampled := np.unique(values[::100])) >= 4:  # only the four largest matter, and none is below these four
+        values = values[values >= sampled[-4]]
     levels, counts = np.unique(values, return_counts=True)
     if len(levels) < 4 or counts[-1] < 5 * counts[-4:-1].max():
         return []

@@ -100,7 +100,8 @@ def _read(table: DataTable, name: str) -> Stamps:
 
 def _through_the_day(table: DataTable, seconds: Array) -> Stamps:
     """The stamps, spread over the day where many rows share a bare date."""
-    if (seconds % DAY).any() or 2 * len(days := distinct(seconds)) > len(seconds):
+    has_clock = (np.floor(seconds / DAY) * DAY != seconds).any()  # many times quicker than %
+    if has_clock or 2 * len(days := distinct(seconds)) > len(seconds):
         return Stamps(seconds)
     name, label = source_column(table, seconds) or ("", "0")
     is_stacked = _SOURCE.fullmatch(name) or not label[0].isdigit()  # other digits may be hours

@@ -24,7 +24,7 @@ _CLAMPED = Assumption(
     name="rotational_stiffness",
     text="The frequency is that of the tower clamped at its base, with top_mass as a point.",
     source="the default",
-    effect="The turbine's own is lower, most of all on a monopile. β does not depend on it.",
+    effect="The turbine's own is lower: by about 3 % for shear and weight, and more on a monopile. β does not use it.",
 )
 _FACTORS = ("gamma_f", "gamma_m", "gamma_n")
 _SHEAR_BUCKLING = Assumption(

@@ -35,7 +35,7 @@ class SizedTower:
 
     @property
     def system_beta(self) -> float | None:
-        return self.system and self.system.beta
+        return self.system.beta if self.system else None
 
     @property
     def utilisation(self) -> float:

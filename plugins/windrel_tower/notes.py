@@ -150,7 +150,7 @@ class Notes:
             if not load.is_fatigue:
                 share = (load.forces_at(sections.height)[0].moment / capacities).max()
                 if not _LIKELY[0] < share < _LIKELY[1]:
-                    yield f"{load.label}: The bending stress is at most {share:.3g} times fy. Check the unit of its loads."
+                    yield f"{load.label}: The bending stress is at most {share:.3g} times fy. Check the unit."
         for one in self._checked:
             if one.check.mode == "fatigue" and not _LIKELY[0] < (used := one.utilisations.max()) < _LIKELY[1]:
                 yield f"{one.check.label}: The largest utilisation is {used:.3g}. Check the unit of its loads."

@@ -50,7 +50,7 @@ def savings_of(
     binding = {name for check in checks if sizer.binds(check, by_reliability, context) for name in _names(check)}
     names = list(dict.fromkeys(name for check in checks for name in _names(check)))
     changes = dict(_changes(checks))
-    halved = []
+    halved: list[dict[str, Any]] = []
     for done, name in enumerate(names):
         context.progress(f"halving {name}", done / (len(names) + len(changes)))
         saving = 0 - added([_with_half(check, name) for check in checks]) if name in binding else 0.0

@@ -123,7 +123,7 @@ class Sizer:
 
 
 def _thickest(shape: Shape) -> Array:
-    return _THICKEST * np.array([min(can.bottom_diameter, can.top_diameter) for can in shape.cans])
+    return np.array([_THICKEST * min(can.bottom_diameter, can.top_diameter) for can in shape.cans])
 
 
 def _of_factors(check: TowerCheck, shape: Shape, walls: Array) -> Array:

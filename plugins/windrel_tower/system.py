@@ -66,7 +66,8 @@ def _shared_names(check: StaticCheck) -> dict[str, str]:
 def _static_failures(checked: Sequence[Checked], shape: Shape, years: int, context: Context) -> Array:
     """The probability of failure by each age, from 0. A case's load is integrated exactly, up to the weakest can."""
     least = _NEGLIGIBLE * failure_probability(min(float(one.betas.min()) for one in checked))
-    checks = [(one.check, one) for one in checked if failure_probability(float(one.betas.min())) >= least]
+    likely = [one for one in checked if failure_probability(float(one.betas.min())) >= least]
+    checks = [(one.check, one) for one in likely if isinstance(one.check, StaticCheck)]
     names = sorted({name for check, _ in checks for name in _shared_names(check).values()})
     centres = np.array(
         [np.zeros(len(names)), *(_centre(check, one.row, shape, names, context) for check, one in checks)]

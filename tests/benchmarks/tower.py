@@ -8,6 +8,7 @@ import statistics
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 from common import machine
 from everyday import STUDY, analyses, turn
@@ -31,7 +32,7 @@ def compare(first_release):
     numbers = [number for number, table in enumerate(analyses()) if table["type"] == "size"]
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": ""}
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "env": environment}
-    with subprocess.Popen([first_release, os.path.join(os.path.dirname(__file__), "everyday.py")], **pipes) as old:
+    with subprocess.Popen([first_release, Path(__file__).with_name("everyday.py")], **pipes) as old:
         turns = [(sum(turn(old, number)[0] for number in numbers), size_tower()) for _ in range(8)][1:]
     before, after = map(statistics.median, zip(*turns, strict=True))
     print(f"two sections in the first release {before:.2f} s, the tower {after:.2f} s: {after / before:.2f} times")

@@ -55,7 +55,7 @@ class TowerYield(Component):
     theory, without openings. Above D / thickness = 90 · 235 MPa / fy the wall may buckle first, so check
     `tower-buckling` too; that limit, class 3 of EN 1993-1-1, is unconfirmed.
 
-    With the optional inputs `section_shear` in N and `section_torsion` in Nm, the load is that of von Mises. The largest σ and the
+    With `section_shear` in N and `section_torsion` in Nm, the load is that of von Mises. The largest σ and the
     largest τ are taken at one point, which is cautious:
 
         load = W √(σ² + 3 τ²),   σ = |M| / W + |N| / A,   τ = |torsion| / (2 W) + 2 |shear| / A
@@ -100,7 +100,7 @@ class TowerBuckling(Component):
     E are in Pa, M in Nm, and N in N, positive in compression. Q is 40, 25 or 16 for the fabrication `quality` A, B or
     C. Cx follows from the `length` in m between flanges or rings, and for a long cylinder from its `boundary`.
 
-    With the optional inputs `section_shear` in N and `section_torsion` in Nm, the load is u · χ · fy · W, where 1 / u is the factor on
+    With `section_shear` in N and `section_torsion` in Nm, the load is u · χ · fy · W, where 1 / u is the factor on
     both stresses that buckles the shell. The largest σ and the largest τ are taken at one point, which is cautious:
 
         (σ / (u χ fy))^kx + (√3 τ / (u χτ fy))^kτ = 1,   kx = 1.25 + 0.75 χ,   kτ = 1.75 + 0.25 χτ

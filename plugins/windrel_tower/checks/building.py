@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import attrs
 import numpy as np
@@ -76,20 +76,18 @@ def ultimate_case(load: TowerLoad) -> tuple[UltimateCase, bool]:
 
 
 def _case(spec: Any, kind: type[C], fields: Mapping[str, Any]) -> C:
+    """The case that a study or a script gives, with the tower's `fields`."""
     with within("case"):
-        if isinstance(spec, DesignCase):
-            case = spec
-        else:
-            table = {"type": spec} if isinstance(spec, str) else spec
-            for name in table.keys() & set(_SET_BY_THE_TOWER) if isinstance(table, Mapping) else ():
-                raise InputError("comes from the tower and its loads. Leave it out.", name)
-            cls = DesignCase.installed().get(table.get("type", "")) if isinstance(table, Mapping) else None
-            suits = cls is not None and issubclass(cls, kind)
-            case = DesignCase.build({**table, **fields} if suits else spec) if suits or cls is None else None
-        if not isinstance(case, kind):
+        table = {"type": spec} if isinstance(spec, str) else spec
+        cls = DesignCase.installed().get(table.get("type", "")) if isinstance(table, Mapping) else type(spec)
+        if cls is not None and not issubclass(cls, kind):
             wanted = "dlc1.2 for cycles" if kind is Dlc12 else "an ultimate case, such as dlc6.1, for a `moment`"
             raise InputError(f"does not go with this load. It takes {wanted}.")
-        return attrs.evolve(case, **fields) if case is spec else case
+        if isinstance(spec, kind):
+            return attrs.evolve(spec, **fields)
+        for name in table.keys() & set(_SET_BY_THE_TOWER):
+            raise InputError("comes from the tower and its loads. Leave it out.", name)
+        return cast(C, DesignCase.build({**table, **fields}))
 
 
 def static_check(

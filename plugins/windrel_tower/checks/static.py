@@ -51,7 +51,7 @@ def factor_into(state: LimitState, name: str, unit: str) -> float:
     return unit_factor(unit, state.declared_inputs[name].unit or unit)
 
 
-def geometry_of(state: LimitState, given: Mapping[str, Array]) -> dict[str, Array]:
+def geometry_of(state: LimitState, given: Mapping[str, Any]) -> dict[str, Array]:
     """Those of the tower's values that the state takes, in its units."""
     return {
         name: given[name] * factor_into(state, name, unit)

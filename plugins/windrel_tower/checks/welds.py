@@ -63,7 +63,7 @@ class WeldCheck(TowerCheck):
         return np.asarray(section_modulus(self.sections.diameter, thickness) / on_stress)
 
     def betas(self, shape: Shape, walls: Array, context: Context) -> Array:
-        found = []
+        found: list[tuple[Any, float]] = []
         for place, position in zip(self.places.tolist(), (np.log(self.z(walls)) / _SPACING).tolist(), strict=True):
             below = math.floor(position)
             betas, widths = zip(*(self._beta(place, below + i, context) for i in (-1, 0, 1, 2)), strict=True)

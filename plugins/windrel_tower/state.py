@@ -109,7 +109,8 @@ class TowerState:
                 row = int(rows[one.betas[rows].argmin()])
                 margin = one.betas[row] - (one.check.target or 0)
                 if margin <= worst.get(one.check.mode, (math.inf,))[0]:
-                    title = f"Can {can} at {one.check.sections.height[row]:g} m, {one.check.mode} in {one.check.label}"
+                    named = "" if one.check.label == one.check.example.registered_name else f" in {one.check.label}"
+                    title = f"Can {can} at {one.check.sections.height[row]:g} m, {one.check.mode}{named}"
                     worst[one.check.mode] = margin, title, one.check.alone(self.shape, row)
         return {title: alone for _, title, alone in sorted(worst.values(), key=lambda found: found[0])}
 

@@ -50,8 +50,9 @@ def from_table(load: LoadFields) -> FatigueProfile:
         if others:
             raise InputError(f"the rows at {height:g} m of {table.data.path} are in several units. Use one.", "unit")
         cells = tuple(dict.fromkeys(table.data.text(row, table.place) for row in rows))
+        reading["where"] = {**(load.where or {}), table.place: cells}
         source = Histogram(
-            **reading | {"where": {**(load.where or {}), table.place: cells}},
+            **reading,
             stress=sizes,
             cycles=load.cycles,
             years=years,

@@ -13,6 +13,7 @@ from windrel_tower.loads.long_table import DIRECTION, LongTable, plain_name
 
 _FACTOR = r"^((partial |load |safety )+factors?|factor|p?[sl]f|psf f|(gamma|γ) ?f?)$"
 _CASE = r"\b(dlc|case|loadcase|lc|group)\b"
+_OTHER_AXIS = {"x": "y", "y": "x"}
 _EXTREME = re.compile(r"(?<![a-z])(max|min)", re.IGNORECASE)
 
 
@@ -31,6 +32,20 @@ def unused_factors(load: LoadFields, table: LongTable) -> Iterator[str]:
                 f"The column '{column}' of {table.data.path} seems to hold load factors, "
                 f"{', '.join(f'{factor:g}' for factor in factors[:6])}, but {load.factored or 1:g} is taken out. "
                 f'Give factored = "{column}" if the loads include them, or factored = 1 if they do not.'
+            )
+
+
+def unused_axes(table: LongTable, field: str, columns: Sequence[str]) -> Iterator[str]:
+    """A warning if one component of a resultant is named, and the table has the other too."""
+    if len(columns) != 1:
+        return
+    name = plain_name(columns[0])
+    twins = {name[:i] + _OTHER_AXIS[axis] + name[i + 1 :] for i, axis in enumerate(name) if axis in _OTHER_AXIS}
+    for column in table.data.columns:
+        if plain_name(column) in twins:
+            yield (
+                f"`{field}` is '{columns[0]}' alone, but {table.data.path} also has '{column}'. If that is its other "
+                f'component, the load is too low: give {field} = ["{columns[0]}", "{column}"].'
             )
 
 
@@ -70,9 +85,9 @@ def _lower_bound(load: LoadFields, table: LongTable, moment: Sequence[str]) -> I
     if excess:
         yield Assumption(
             name="where",
-            text=f"The moments picked from {table.data.path.name} are the case's largest, but they are a lower bound.",
+            text=f"The moments picked from {table.data.path.name} are only a lower bound of the case's.",
             source="the table holds only the governing case of each direction or extreme",
-            effect=f"Non-conservative: other cases' rows may hide moments larger by up to {', '.join(excess.values())}.",
+            effect=f"Non-conservative: the case's own may be larger by up to {', '.join(excess.values())}.",
         )
 
 
@@ -83,8 +98,9 @@ def _with_all_cases(load: LoadFields, table: LongTable, moment: Sequence[str]) -
     if kept == where:
         return None
     fields = {field.name: getattr(load, field.name) for field in attrs.fields(LoadFields)}
+    fields["where"] = kept
     try:
-        return LongTable(LoadFields(**fields | {"where": kept}), moment)
+        return LongTable(LoadFields(**fields), moment)
     except InputError:
         return None
 

@@ -99,9 +99,11 @@ class LongTable:
         field = "unit" if si == "Nm" else "force_unit"
         given = self._load.force_unit if si == "N" else None if self._unit_column else self._load.unit
         cells = [cell for name in self._unit_columns if (cell := self.data.text(row, name)) not in ("", "-")]
+        header = self.data.unit(column)
         suited = [cell for cell in cells if fits(cell, si)]
-        stated = [(given, f"`{field}`"), (self.data.unit(column), f"the header of '{column}'")]
-        stated += [(cell, self.origin(row)) for cell in (suited if suited or si == "N" else cells)]
+        may_be_of_other_column = bool(suited) or si == "N" or fits(header, si)
+        stated = [(given, f"`{field}`"), (header, f"the header of '{column}'")]
+        stated += [(cell, self.origin(row)) for cell in (suited if may_be_of_other_column else cells)]
         factors = []
         for unit, place in stated:
             if unit and unit != "-":

@@ -90,7 +90,8 @@ def _largest_row(rows: Sequence[Row], name: str) -> Row:
     """Of rows that are equal in this component, the one with the largest others."""
     loads = np.nan_to_num([row[:3] for row in rows])
     moment, shear, torsion = loads.T
-    return rows[np.lexsort((shear, torsion, moment, loads[:, Forces._fields.index(name)]))[-1]]
+    order = np.lexsort((shear, torsion, moment, loads[:, Forces._fields.index(name)]))
+    return rows[int(order[-1])]
 
 
 class Cycles(NamedTuple):
@@ -116,7 +117,7 @@ class FatigueProfile(Profile):
     @property
     def moments(self) -> Array:
         m = self._slope(_SHOWN_SLOPE)
-        return MEGA * np.array([station.equivalent_range(m, self.cycles / self.years) for station in self.stations])
+        return np.array([MEGA * station.equivalent_range(m, self.cycles / self.years) for station in self.stations])
 
     def cycles_at(self, height: float, m: float) -> tuple[StressRanges, float]:
         ranges = [station.equivalent_range(self._slope(m)) for station in self.stations]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from windrel import InputError, in_unit, is_unit, unit_factor, within
+from windrel import InputError, NotGiven, in_unit, is_unit, unit_factor, within
 from windrel_fatigue import EventStress, Histogram, MarkovMatrix, SimulatedStress, StressRanges, StressSum
 from windrel_loads import find_files, read_matrix, read_series
 from windrel_tower.loads.units import fits
@@ -55,7 +55,7 @@ def _build(spec: Any, unit: str | None) -> StressRanges:
         with within("parts"):
             return StressRanges.build(fields | {"parts": [_build(part, unit) for part in fields["parts"]]})
     own = _own_unit(fields.pop("unit", None), unit)
-    if attrs.has(kind) and "unit" in attrs.fields_dict(kind):
+    if _has_field(kind, "unit"):
         fields["unit"] = "MPa"
     for name in ("stress", "mean"):
         if name in fields and fields.get("table") is None:
@@ -93,10 +93,16 @@ def _stated_units(source: StressRanges) -> list[str]:
 
 def scaled(source: StressRanges, factor: float) -> StressRanges:
     """The source with its ranges times `factor`, as an explicit scale."""
-    if attrs.has(type(source)) and "scale" in attrs.fields_dict(type(source)):
-        own: Any = source
-        return StressRanges.build(attrs.evolve(own, scale=factor * (own.scale or 1)))
-    return source if factor == 1 else StressSum(parts=(source,), scale=factor)
+    if not _has_field(type(source), "scale"):
+        return source if factor == 1 else StressSum(parts=(source,), scale=factor)
+    own: Any = source
+    if factor == 1 and not isinstance(own.scale, NotGiven | None):
+        return source
+    return StressRanges.build(attrs.evolve(own, scale=factor * (own.scale or 1)))
+
+
+def _has_field(kind: type, name: str) -> bool:
+    return attrs.has(kind) and name in attrs.fields_dict(kind)
 
 
 def parts_of(source: StressRanges) -> Iterator[StressRanges]:

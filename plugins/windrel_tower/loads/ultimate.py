@@ -3,7 +3,7 @@
 import numpy as np
 
 from windrel import Array, Assumption, InputError
-from windrel_tower.loads.envelope import limits, unused_factors
+from windrel_tower.loads.envelope import limits, unused_axes, unused_factors
 from windrel_tower.loads.fields import LoadFields
 from windrel_tower.loads.long_table import LongTable, check_factor, columns_in
 from windrel_tower.loads.profiles import Row, UltimateProfile
@@ -70,6 +70,7 @@ def from_table(load: LoadFields) -> UltimateProfile:
             factor = table.factor(row)
             station.append(Row(m / factor, v / factor, t / factor, table.origin(row), factor))
         stations.append(station)
-    warnings = (*table.data.warnings, *unused_factors(load, table))
+    axes = (*unused_axes(table, "moment", moment), *unused_axes(table, "shear", shear))
+    warnings = (*table.data.warnings, *unused_factors(load, table), *axes)
     assumptions = tuple(limits(load, table, moment))
     return UltimateProfile(heights=table.heights, rows=stations, warnings=warnings, assumptions=assumptions)

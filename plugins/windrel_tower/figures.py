@@ -107,7 +107,7 @@ def _moments(state: TowerState, loads: Sequence[TowerLoad], ax: Axes) -> None:
     for load in loads:
         stations = [height for height in load.station_heights if bottom <= height <= top]
         heights = np.unique([*np.linspace(bottom, top, 40), *stations])
-        moments = np.max([forces.moment for forces in load.forces_at(heights)], axis=0)
+        moments = load.moments_at(heights)
         lines += ax.plot(moments / 1e6, heights, "o-", markevery=np.isin(heights, stations).tolist(), markersize=4)
     ax.set(xlabel="moment [MNm]", ylabel="height [m]", xlim=(0, None))
     ax.legend(lines, [load.label for load in loads])

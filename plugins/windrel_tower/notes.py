@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import attrs
+import numpy as np
 
 from windrel import Assessment, Assumption, Context, assumptions_of
 from windrel_components import section_modulus
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from windrel_tower.analysis import Tower
 
 _LIKELY = (0.02, 5)  # the largest stress over the strength, where the loads are in the right unit
+_PEAK = 0.01
 _LEAST_TOP_MASS = 0.02  # of the tower's mass; real turbines have 0.3 to 1.5
 _CLAMPED = Assumption(
     name="rotational_stiffness",
@@ -61,7 +63,7 @@ class Notes:
         found = [*tower.geometry.warnings, *(f"{load.label}: {text}" for load in tower.loads for text in load.warnings)]
         if tower.top_mass < _LEAST_TOP_MASS * self.given.mass:
             found.append(f'top_mass is only {tower.top_mass:.4g} kg. For tonnes, write "{tower.top_mass:g} t".')
-        found += self._unlikely_loads()
+        found += [*self._unlikely_loads(), *(text for load in tower.loads for text in self._peaks_within_cans(load))]
         found += self._of_sections(self.given, "")
         for one in self.given.state.modelled:
             said = one.check.warnings(self.given.state.shape)
@@ -148,12 +150,24 @@ class Notes:
         capacities = shape.fy * section_modulus(sections.diameter, shape.walls[sections.can])
         for load in self.tower.loads:
             if not load.is_fatigue:
-                share = (load.forces_at(sections.height)[0].moment / capacities).max()
+                share = (load.moments_at(sections.height) / capacities).max()
                 if not _LIKELY[0] < share < _LIKELY[1]:
                     yield f"{load.label}: The bending stress is at most {share:.3g} times fy. Check the unit."
         for one in self._checked:
             if one.check.mode == "fatigue" and not _LIKELY[0] < (used := one.utilisations.max()) < _LIKELY[1]:
                 yield f"{one.check.label}: The largest utilisation is {used:.3g}. Check the unit of its loads."
+
+    def _peaks_within_cans(self, load: TowerLoad) -> Iterator[str]:
+        """Only the ends of a can are checked."""
+        for number, can in enumerate(self.given.state.shape.cans, 1):
+            within = [height for height in load.station_heights if can.bottom < height < can.top]
+            heights = np.array([can.bottom, can.top, *within])
+            stresses = load.moments_at(heights) / section_modulus(can.diameter_at(heights), can.thickness)
+            if (excess := stresses.max() / stresses[:2].max() - 1) > _PEAK:
+                yield (
+                    f"{load.label}: The stress at {heights[stresses.argmax()]:g} m is {excess:.0%} above that at the "
+                    f"ends of can {number}, which alone are checked. Split the can there."
+                )
 
     def _of_sections(self, sized: SizedTower, by: str) -> Iterator[str]:
         """What the models say of each section, once for all load cases."""

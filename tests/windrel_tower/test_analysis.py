@@ -246,6 +246,11 @@ def test_a_likely_slip_of_unit_is_a_warning(fields, message):
     assert any(message in text for text in tower(**fields).answer(windrel.Context()).warnings)
 
 
+def test_a_peak_within_a_can_is_a_warning():
+    with pytest.warns(windrel.ResultWarning, match="stress at 40 m is .* above that at the ends of can 2"):
+        tower(loads=[STORM | {"heights": [0, 40, 90], "moment": [100e6, 100e6, 10e6]}]).run()
+
+
 def test_the_example_and_its_outputs(run_cli, tmp_path):
     files = {flag: tmp_path / f"tower.{ending}" for flag, ending in (("--report", "html"), ("--csv", "csv"))}
     flags = [word for pair in files.items() for word in pair]

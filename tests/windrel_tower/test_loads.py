@@ -110,7 +110,6 @@ def test_bare_numbers_and_implausible_loads_are_pointed_out():
         (LISTS | {"m": 4}, "m: has no effect"),
         (LISTS | {"unit": "kNm"}, "unit: has no effect"),
         (LISTS | {"where": {"case": "a"}}, "where: has no effect"),
-        (LISTS | {"scf": 1.2}, "scf: has no effect"),
         (EQUIVALENT | {"torsion": [1, 1]}, "torsion: has no effect"),
         (EQUIVALENT | {"years": None}, "years: is needed"),
         (EQUIVALENT | {"cycles": -1}, "cycles: must be"),
@@ -186,7 +185,7 @@ def test_bad_tables_are_refused(csv, text, fields, message):
 
 
 def test_equivalent_moments_share_one_source():
-    found = load(**EQUIVALENT, scf=1.2)
+    found = load(**EQUIVALENT)
     assert found.is_fatigue
     assert yearly_sum(found, 50, 4) == pytest.approx(1e7 / 20 * 25**4)
     assert found.cycles_at(0, 4)[0] is found.cycles_at(100, 4)[0]

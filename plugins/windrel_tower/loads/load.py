@@ -57,17 +57,15 @@ class TowerLoad(LoadFields):
     `table` whose column `station` names the `stations`. `factored` is the load factor that they include.
 
     OpenFAST `files` with their `elastodyn` input give extreme loads, or fatigue loads with `mean_wind` or `wind_speed`.
-    `gamma_f` and the stress concentration factor `scf` are for the case, and are not in the loads.
+    `gamma_f` is for the case, and is not in the loads.
     """
 
     case: Any = attrs.field(hash=False)
     name: str = ""
     gamma_f: float | None = attrs.field(default=None, validator=number(above=0))
-    scf: float | None = attrs.field(default=None, validator=number(above=0))
 
     def __attrs_post_init__(self) -> None:
-        if not self.is_fatigue and self.scf is not None:  # reads, so that bad input is refused now
-            raise InputError("has no effect on extreme loads. Give it with the fatigue loads.", "scf")
+        _ = self._profile  # so that bad input is refused now
 
     @property
     def label(self) -> str:
@@ -87,6 +85,10 @@ class TowerLoad(LoadFields):
     @property
     def span(self) -> tuple[float, float]:
         return self.station_heights[0], self.station_heights[-1]
+
+    def moments_at(self, heights: Array) -> Array:
+        """The largest moments, or of fatigue loads the equivalent ranges that `tables` shows, in Nm."""
+        return np.asarray(np.interp(heights, self._profile.heights, self._profile.moments))
 
     def forces_at(self, heights: Array) -> list[Forces]:
         """The largest moments with their concurrent forces, then any other rows of the largest torsion and shear."""

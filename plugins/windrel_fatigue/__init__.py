@@ -19,17 +19,17 @@ from windrel_fatigue.sn.tabulated.columns import CycleColumns
 from windrel_fatigue.sn.tabulated.equivalent import EquivalentStress
 from windrel_fatigue.sn.tabulated.histogram import Histogram
 from windrel_fatigue.sn.tabulated.markov import MarkovMatrix
-from windrel_fatigue.sn.turbulent import TurbulentStress
+from windrel_fatigue.sn.turbulent import TurbulentStress, weibull_ranges
 from windrel_fatigue.sn.wake import Wake
 from windrel_fatigue.sn.wind_record import WindRecord
 
 __all__ = [
     "BilinearCurve", "Branch", "CalibrateCrack", "CalibrationAnswer", "CrackGrowth", "CycleColumns", "Dlc12",
-    "DnvCurve", "DnvPod", "EquivalentStress", "EurocodeCurve", "FittedCurve", "Goodman", "Histogram", "Inspection",
-    "InspectionCosts", "LinearCurve", "MarkovMatrix", "Miner", "Plan", "PlanAnswer", "PlanInspections",
+    "DnvCurve", "DnvPod", "EquivalentStress", "EurocodeCurve", "EventStress", "FittedCurve", "Goodman", "Histogram",
+    "Inspection", "InspectionCosts", "LinearCurve", "MarkovMatrix", "Miner", "Plan", "PlanAnswer", "PlanInspections",
     "SimulatedStress", "SnCurve", "Spectrum", "StressRanges", "StressSum", "TurbulentStress", "Wake", "WindRecord",
+    "weibull_ranges",
 ]  # fmt: skip
-__all__ += ["EventStress"]
 
 
 @windrel.hookimpl

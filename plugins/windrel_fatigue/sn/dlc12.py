@@ -214,6 +214,8 @@ class Dlc12(DesignCase):
             return z
         if self.design_beta is None:
             return self._required_z
+        if self.stress.as_designed is not self.stress:
+            return attrs.evolve(self, stress=self.stress.as_designed)._z
         own = {name: value for name, value in self.variables.items() if name not in ("time", *self._dimensions)}
         start = _GAMMA_M * section_by_damage(self.miner, self.design_life)
         return section_by_target(

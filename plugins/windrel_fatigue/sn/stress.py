@@ -26,6 +26,11 @@ class StressRanges(Pluggable):
         return self.spectrum
 
     @property
+    def as_designed(self) -> "StressRanges":
+        """The source that a `design_beta` sizes the section for, if the cycles are not those that it was made for."""
+        return self
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         return ()
 

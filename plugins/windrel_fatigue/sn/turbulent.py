@@ -137,20 +137,25 @@ class TurbulentStress(StressRanges):
         else:
             ambient = turbulence_given(self.turbulence, speed)
         sigma, shares = turbulence_states(ambient, speed, self.wake, design=design)
-        k = self.shape
-        unit_std = math.sqrt(math.gamma(1 + 2 / k) - math.gamma(1 + 1 / k) ** 2)
-        scales, weights = (at_speed(self.influence, speed) * sigma.T).T / unit_std, np.outer(chance, shares)
-        if not (used := scales * weights > 0).any():
-            raise InputError("no wind within `wind_range` causes any stress.")
-        rates, weights = scales[used] ** -k, weights[used]
-        # y = (S / scale)^k is exponential, so it has the density y exp(−y) in ln y.
-        log_y, step = np.linspace(np.log(1e-5 / np.median(rates)), np.log(200 / rates.min()), _BINS, retstep=True)
-        coarse = log_y[0] + 4 * step * np.arange(-1, _BINS // 4 + 2)
-        minus_y, size = -np.exp(coarse)[:, None], max(2**14 // len(rates), 1)  # in blocks that fit the cache
-        blocks = (np.maximum(minus_y[start : start + size] * rates, -600) for start in range(0, len(coarse), size))
-        sums = [np.exp(block, out=block) @ (weights * rates) for block in blocks]
-        density = np.exp(log_y + _four_times_as_fine(np.log(np.concatenate(sums))))
-        return Spectrum(ranges=np.exp(log_y / k), cycles=self.cycles_per_year * density * step, width=float(step / k))
+        stds = (at_speed(self.influence, speed) * sigma.T).T
+        return weibull_ranges(stds, np.outer(chance, shares), self.shape, self.cycles_per_year)
+
+
+def weibull_ranges(stds: Array, weights: Array, shape: float = 0.8, cycles_per_year: float = 1e7) -> Spectrum:
+    """A year of Weibull ranges, which have each of these standard deviations for its share of the time."""
+    k = shape
+    scales = stds / math.sqrt(math.gamma(1 + 2 / k) - math.gamma(1 + 1 / k) ** 2)
+    if not (used := scales * weights > 0).any():
+        raise InputError("no wind within `wind_range` causes any stress.")
+    rates, weights = scales[used] ** -k, weights[used]
+    # y = (S / scale)^k is exponential, so it has the density y exp(−y) in ln y.
+    log_y, step = np.linspace(np.log(1e-5 / np.median(rates)), np.log(200 / rates.min()), _BINS, retstep=True)
+    coarse = log_y[0] + 4 * step * np.arange(-1, _BINS // 4 + 2)
+    minus_y, size = -np.exp(coarse)[:, None], max(2**14 // len(rates), 1)  # in blocks that fit the cache
+    blocks = (np.maximum(minus_y[start : start + size] * rates, -600) for start in range(0, len(coarse), size))
+    sums = [np.exp(block, out=block) @ (weights * rates) for block in blocks]
+    density = np.exp(log_y + _four_times_as_fine(np.log(np.concatenate(sums))))
+    return Spectrum(ranges=np.exp(log_y / k), cycles=cycles_per_year * density * step, width=float(step / k))
 
 
 def _four_times_as_fine(values: Array) -> Array:

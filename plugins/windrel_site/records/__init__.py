@@ -1,0 +1,1 @@
+"""From exported files to sums over each turbine's periods."""

@@ -84,6 +84,10 @@ class Tower(Analysis):
         for name in ("weld", "years") if self._fatigue else ():
             if getattr(self, name) is None:
                 raise InputError("is needed with a fatigue load.", name)
+        for load in self._fatigue:
+            if (load.case, load.gamma_f) != (self._fatigue[0].case, self._fatigue[0].gamma_f):
+                message = "must have the `case` and `gamma_f` of the first fatigue load, since their cycles add up."
+                raise InputError(message, "loads", self.loads.index(load))
         self._checks  # noqa: B018 - building them finds the rest
 
     def answer(self, context: Context) -> TowerAnswer:
@@ -99,7 +103,14 @@ class Tower(Analysis):
             if self.size.savings:
                 savings = savings_of(sizer, shapes["reliability"], shapes["factors"], self._checks, context)
         given = self._solved(state, context)
-        notes = Notes(tower=self, given=given, sized=sized, savings=savings, context=context.quiet())
+        notes = Notes(
+            tower=self,
+            given=given,
+            sized=sized,
+            savings=savings,
+            buckling_length=self._buckling_length,
+            context=context.quiet(),
+        )
         return TowerAnswer(
             given=given,
             by_reliability=sized.get("reliability"),
@@ -107,6 +118,7 @@ class Tower(Analysis):
             savings=savings.halved if savings else (),
             changes=tuple(savings.changed.values()) if savings else (),
             governing=notes.governing,
+            window=self.size.frequency if self.size else None,
             geometry=self.geometry,
             loads=self.loads,
             passed=state.passed,
@@ -117,6 +129,10 @@ class Tower(Analysis):
     def models(self) -> Mapping[str, Analysis]:
         """The governing can, in the worst case of each mode."""
         return TowerState.of(self.geometry.shape, self._checks, Context().quiet()).governing_models()
+
+    @property
+    def _buckling_length(self) -> float | None:
+        return getattr(self._modes["buckling",].limit_state, "length", None) if self._ultimate else None
 
     def _solved(self, state: TowerState, context: Context) -> SizedTower:
         frequency = state.shape.frequency(self.top_mass, self.rotational_stiffness)

@@ -50,7 +50,7 @@ class SizedTower:
         return {
             **{name: getattr(self, name) for name in ("mass", "frequency", "beta", "system_beta", "utilisation")},
             "system_beta_interval": self.system and self.system.interval,
-            "target_beta": governing.check.target,
+            "target_beta": min(self.state.modelled, key=lambda one: one.betas.min(), default=governing).check.target,
             "governing": governing.check.name,
             "governing_can": governing.can,
             "thickness": self.thickness,
@@ -73,6 +73,7 @@ class TowerAnswer(Answer):
     savings: tuple[Mapping[str, Any], ...]
     changes: tuple[Mapping[str, Any], ...]
     governing: Assessment | None = attrs.field(repr=False)
+    window: tuple[float, float] | None = attrs.field(repr=False)
     geometry: TowerGeometry = attrs.field(repr=False)
     loads: tuple[TowerLoad, ...] = attrs.field(repr=False)
 
@@ -126,7 +127,7 @@ class TowerAnswer(Answer):
     def summary(self) -> dict[str, Any]:
         governing = self.given.state.governing
         return {
-            "beta": self.beta,
+            "beta": governing.data()["beta"],
             "target": governing.check.target,
             "system beta": self.system_beta,
             "utilisation": self.utilisation,
@@ -178,13 +179,15 @@ class TowerAnswer(Answer):
         return self._sized.get(by, self.given)
 
     def _totals(self) -> Table:
-        rows = [
+        rows: list[list[Any]] = [
             [name, tower.mass / 1000, tower.frequency, tower.beta, tower.system_beta, tower.utilisation]
             for name, tower in {"given": self.given, **{f"by {by}": one for by, one in self._sized.items()}}.items()
         ]
-        return Table(
-            columns=["walls", "mass [t]", "frequency [Hz]", "least beta", "system beta", "utilisation"], rows=rows
-        )
+        columns = ["walls", "mass [t]", "frequency [Hz]", "least beta", "system beta", "utilisation"]
+        if self.window:
+            columns.append(f"within {self.window[0]:g} to {self.window[1]:g} Hz")
+            rows = [[*row, self.window[0] <= row[2] <= self.window[1]] for row in rows]
+        return Table(columns=columns, rows=rows)
 
     def _checks(self) -> Table:
         keys = ("mode", "case", "can", "height", "beta", "target_beta", "utilisation", "passed")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import attrs
 import numpy as np
@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from windrel_tower.analysis import Tower
 
 _LIKELY = (0.02, 5)  # the largest stress over the strength, where the loads are in the right unit
-_PEAK = 0.01
+_PEAK = 0.015
+_SHORTEST = 0.5  # m
 _LEAST_TOP_MASS = 0.02  # of the tower's mass; real turbines have 0.3 to 1.5
 _CLAMPED = Assumption(
     name="rotational_stiffness",
@@ -43,6 +44,17 @@ _FIXED_LOADS = Assumption(
 )
 
 
+class _Peak(NamedTuple):
+    excess: float
+    height: float
+    can: int
+    label: str
+
+    def __str__(self) -> str:
+        where = f"at {self.height:g} m is {self.excess:.1%} above that at the ends of can {self.can}"
+        return f"{self.label}: The stress {where}, which alone are checked."
+
+
 @attrs.frozen(kw_only=True)
 class Notes:
     """Each check speaks through its worst section, which is solved on its own."""
@@ -51,6 +63,7 @@ class Notes:
     given: SizedTower
     sized: Mapping[str, SizedTower]
     savings: Savings | None
+    buckling_length: float | None
     context: Context
 
     @property
@@ -61,14 +74,16 @@ class Notes:
     def warnings(self) -> list[str]:
         tower = self.tower
         found = [*tower.geometry.warnings, *(f"{load.label}: {text}" for load in tower.loads for text in load.warnings)]
-        if tower.top_mass < _LEAST_TOP_MASS * self.given.mass:
-            found.append(f'top_mass is only {tower.top_mass:.4g} kg. For tonnes, write "{tower.top_mass:g} t".')
-        found += [*self._unlikely_loads(), *(text for load in tower.loads for text in self._peaks_within_cans(load))]
+        of_loads = {text for load in tower.loads for text in load.warnings}
+        found += [*self._unlikely_fields(), *self._unlikely_loads()]
+        found += [f"{peak} Split the can there." for peak in self._peaks if peak.excess > _PEAK]
         found += self._of_sections(self.given, "")
         for one in self.given.state.modelled:
-            said = one.check.warnings(self.given.state.shape)
+            said = (*one.check.warnings(self.given.state.shape), *of_loads)
             own = [
-                text for text in self._assessed[id(one)].warnings if text not in said and one.check.is_relevant(text)
+                text
+                for text in self._assessed[id(one)].warnings
+                if one.check.is_relevant(text) and not any(text in other for other in said)
             ]
             found += [f"{one.check.name}: {text}" for text in own]
         if self.given.state.modelled:
@@ -136,6 +151,8 @@ class Notes:
             yield attrs.evolve(stated, text=f"There is no shear or torsion in {', '.join(plain)}.", effect=effect)
         if len(plain) < len(shells):
             yield _SHEAR_BUCKLING
+        if _PEAK / 10 < (peak := self._peaks[0]).excess <= _PEAK:
+            yield attrs.evolve(stated, text="The ends of a can govern.", effect=f"{peak} 1 % takes about 0.04 off β.")
         kinds = {load.is_fatigue for load in self.tower.loads}
         for is_fatigue, kind, modes in ((True, "fatigue", "welds are"), (False, "ultimate", "yield and buckling are")):
             if is_fatigue not in kinds:
@@ -157,17 +174,32 @@ class Notes:
             if one.check.mode == "fatigue" and not _LIKELY[0] < (used := one.utilisations.max()) < _LIKELY[1]:
                 yield f"{one.check.label}: The largest utilisation is {used:.3g}. Check the unit of its loads."
 
-    def _peaks_within_cans(self, load: TowerLoad) -> Iterator[str]:
-        """Only the ends of a can are checked."""
-        for number, can in enumerate(self.given.state.shape.cans, 1):
-            within = [height for height in load.station_heights if can.bottom < height < can.top]
-            heights = np.array([can.bottom, can.top, *within])
-            stresses = load.moments_at(heights) / section_modulus(can.diameter_at(heights), can.thickness)
-            if (excess := stresses.max() / stresses[:2].max() - 1) > _PEAK:
-                yield (
-                    f"{load.label}: The stress at {heights[stresses.argmax()]:g} m is {excess:.0%} above that at the "
-                    f"ends of can {number}, which alone are checked. Split the can there."
+    @cached_property
+    def _peaks(self) -> list[_Peak]:
+        """Each load's largest excess of the stress within a can over that at its ends, the largest first."""
+        found = []
+        for load in self.tower.loads:
+            own = []
+            for number, can in enumerate(self.given.state.shape.cans, 1):
+                within = [height for height in load.station_heights if can.bottom < height < can.top]
+                heights = np.union1d(np.linspace(can.bottom, can.top, 9), within)
+                stresses = load.moments_at(heights) / section_modulus(can.diameter_at(heights), can.thickness)
+                own.append(
+                    _Peak(stresses.max() / stresses[[0, -1]].max() - 1, heights[stresses.argmax()], number, load.label)
                 )
+            found.append(max(own))
+        return sorted(found, reverse=True)
+
+    def _unlikely_fields(self) -> Iterator[str]:
+        tower = self.tower
+        shape = self.given.state.shape
+        if tower.top_mass < _LEAST_TOP_MASS * shape.mass:
+            yield f'top_mass is only {tower.top_mass:.4g} kg. For tonnes, write "{tower.top_mass:g} t".'
+        if tower.rotational_stiffness and self.given.frequency < shape.frequency(tower.top_mass, None) / 2:
+            yield f"A rotational_stiffness of {tower.rotational_stiffness:.3g} Nm/rad halves the frequency. Check its unit."
+        length = self.buckling_length
+        if length and not _SHORTEST < length < 2 * (shape.cans[-1].top - shape.cans[0].bottom):
+            yield f"The buckling length is {length:g} m, unlike that between a tower's flanges or rings. Check its unit."
 
     def _of_sections(self, sized: SizedTower, by: str) -> Iterator[str]:
         """What the models say of each section, once for all load cases."""

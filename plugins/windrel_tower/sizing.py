@@ -15,6 +15,7 @@ Margins = Callable[[Shape, Array], Array]
 """For the weight of a shape and these walls, each can's β above its target, or the like."""
 
 _SLOPE = 3.0  # β gains about this much for each factor of e on a wall
+_WIDEST = 0.01  # a sized wall meets its target by the half-width of its β, up to this
 _SETTLED = 0.003
 _MATTERS = 0.9  # a check that needs less than this share of every wall is not followed closely
 _THINNEST = 0.001  # m
@@ -134,4 +135,5 @@ def _of_factors(check: TowerCheck, shape: Shape, walls: Array) -> Array:
 def _of_reliability(check: TowerCheck, context: Context, shape: Shape, walls: Array) -> Array:
     if check.target is None:
         return _of_factors(check, shape, walls)
-    return check.sections.least_by_can(check.betas(shape, walls, context)[0] - check.target, len(walls))
+    betas, widths = check.betas(shape, walls, context)
+    return check.sections.least_by_can(betas - np.minimum(widths, _WIDEST) - check.target, len(walls))

@@ -226,6 +226,8 @@ def test_fatigue_loads_add_and_a_stress_concentration_is_a_factor_on_them():
         ({"loads": [STORM | {"case": "dlc9.9"}]}, "no known load factor"),
         ({"loads": [STORM | {"case": {"type": "dlc6.1", "characteristic_load": 5}}]}, "comes from the tower"),
         ({"loads": [CYCLES], "weld": None}, "weld.*needed with a fatigue load"),
+        ({"loads": [CYCLES, CYCLES | {"gamma_f": 1.5}]}, "of the first fatigue load"),
+        ({"variables": {"F": windrel.Gumbel(mean=60e6, cov=0.2)}}, "its mean cannot be 6e"),
         ({"buckling": None}, "needed with an ultimate load"),
         ({"variables": {"X_bukling": 1.0}}, "X_buckling"),
         ({"scf": [1.1, 1.2]}, "each of the 3 cans"),
@@ -240,7 +242,13 @@ def test_bad_input_names_its_cause(fields, message):
 
 @pytest.mark.parametrize(
     ("fields", "message"),
-    [({"top_mass": 350}, "For tonnes"), ({"loads": [STORM | {"moment": [140e3, 15e3]}]}, "Check the unit")],
+    [
+        ({"top_mass": 350}, "For tonnes"),
+        ({"loads": [STORM | {"moment": [1400e3, 150e3]}]}, "times fy. Check the unit"),
+        ({"loads": [STORM | {"shear": [1300, 1100]}]}, "shear of dlc6.1 is 1300 N"),
+        ({"buckling": {"length": "30 mm", "quality": "B"}}, "buckling length is 0.03 m"),
+        ({"rotational_stiffness": 100}, "halves the frequency"),
+    ],
 )
 def test_a_likely_slip_of_unit_is_a_warning(fields, message):
     assert any(message in text for text in tower(**fields).answer(windrel.Context()).warnings)
@@ -249,6 +257,22 @@ def test_a_likely_slip_of_unit_is_a_warning(fields, message):
 def test_a_peak_within_a_can_is_a_warning():
     with pytest.warns(windrel.ResultWarning, match="stress at 40 m is .* above that at the ends of can 2"):
         tower(loads=[STORM | {"heights": [0, 40, 90], "moment": [100e6, 100e6, 10e6]}]).run()
+
+
+def test_a_row_that_governs_only_in_combination_is_checked():
+    """The values are a separate quadrature's. The largest moment and the largest torsion alone give 3.341."""
+    table = {"z": [0, 0, 0, 90, 90, 90], "M [MNm]": [100, 95, 10, 16, 15, 1], "T [MNm]": [0, 19, 20, 0, 19, 20]}
+    load = {"case": "dlc1.3", "table": table, "heights": "z", "moment": "M", "torsion": "T"}
+    answer = tower(geometry=GEOMETRY | {"walls": [0.04, 0.034, 0.026], "fy": 355e6}, loads=[load]).run()
+    assert (answer.beta, answer.passed) == (pytest.approx(2.937, abs=0.005), False)
+
+
+def test_beta_stands_beside_its_own_target():
+    loads = [STORM | {"case": {"type": "dlc6.1", "component_class": 3}, "moment": [80e6, 8e6]}]
+    answer = tower(loads=[*loads, STORM | {"case": "dlc1.3", "moment": [80e6, 8e6]}]).answer(windrel.Context())
+    storm, turbulence = (check for check in answer.data()["checks"] if check["mode"] == "buckling")
+    assert (answer.data()["beta"], answer.data()["target_beta"]) == (turbulence["beta"], 3.3)
+    assert (answer.summary()["beta"], answer.summary()["target"]) == (storm["beta"], 3.9)
 
 
 def test_the_example_and_its_outputs(run_cli, tmp_path):

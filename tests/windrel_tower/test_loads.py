@@ -125,7 +125,7 @@ def test_bad_lists_are_refused(fields, message):
 
 def test_an_envelope_keeps_the_components_of_a_row_together(csv):
     found = load(table=csv(ENVELOPE), **COMPONENTS, factored="safety factor", where={"case": "DLC1.3"})
-    by_moment, by_torsion, by_shear = (np.array(forces) / 1e3 for forces in found.forces_at(np.array([0, 80])))
+    by_moment, by_torsion, by_shear, *_ = (np.array(forces) / 1e3 for forces in found.forces_at(np.array([0, 80])))
     assert by_moment == pytest.approx(np.array([[40000, 4000], [400, 200], [800, 200]]))
     assert by_torsion == pytest.approx(np.array([[4000, 800], [40, 20], [4000, 2000]]))
     assert by_shear == pytest.approx(np.array([[8000, 400], [800, 400], [0, 0]]))

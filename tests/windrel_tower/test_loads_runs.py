@@ -81,7 +81,7 @@ def test_extremes_agree_with_the_reference(shared_data, reference, elastodyn, na
 def test_shear_is_concurrent_and_bridges_a_gauge_without_it(shared_data, elastodyn):
     file = shared_data / "openfast/Test1.outb"
     found = TowerLoad(case="dlc1.3", files=file, elastodyn=elastodyn())
-    by_moment, by_torsion, by_shear = found.forces_at(np.array(found.station_heights))
+    by_moment, by_torsion, by_shear, *_ = found.forces_at(np.array(found.station_heights))
     run = read_series(file)
     shear = 1e3 * np.hypot(run.channel("TwrBsFxt"), run.channel("TwrBsFyt"))
     assert by_moment.shear[0] == pytest.approx(shear[np.abs(run.time - 270.3).argmin()])

@@ -123,6 +123,9 @@ def static_check(
     )
     if set(case.problem.annual) != {LOAD}:
         raise InputError(f"must have one random load a year, but {mode.name} has {list(case.problem.annual)}.", "case")
+    yearly = case.problem.joint.random[LOAD]
+    if not (yearly.depends_on or 0.01 < yearly.mean < 10):
+        raise InputError(f"F is a year's load over the characteristic one, so its mean cannot be {yearly.mean:.3g}.")
     return StaticCheck(
         mode=mode.name,
         label=load.label,

@@ -91,7 +91,7 @@ class TowerLoad(LoadFields):
         return np.asarray(np.interp(heights, self._profile.heights, self._profile.moments))
 
     def forces_at(self, heights: Array) -> list[Forces]:
-        """The largest moments with their concurrent forces, then any other rows of the largest torsion and shear."""
+        """The largest moments with their concurrent forces, then any other rows that may govern."""
         if not isinstance(self._profile, UltimateProfile):
             raise InputError(f"{self.label} has fatigue loads, and no extreme ones.")
         return self._profile.forces_at(np.asarray(heights, float))
@@ -153,6 +153,10 @@ class TowerLoad(LoadFields):
                 f"The moment of {self.label} is larger at {high:g} m, {moments[-1] / MEGA:.4g} MNm, than at {low:g} m, "
                 f"{moments[0] / MEGA:.4g} MNm. Check that the loads and the heights are in the same order."
             )
+        if isinstance(self._profile, UltimateProfile):
+            shear = max(forces.shear.max() for forces in self.forces_at(self._profile.heights))
+            if 0 < shear * (high - low) < 0.01 * moments.max():
+                yield f"The largest shear of {self.label} is {shear:.4g} N, far too small for its moment. Check its unit."
         if not _PLAUSIBLE[0] < moments.max() < _PLAUSIBLE[1]:
             yield f"The largest moment of {self.label} is {moments.max():.4g} Nm, unlike a tower's. Check its unit."
 

@@ -11,6 +11,9 @@ from windrel import Array, Assumption, Table
 from windrel_fatigue import Spectrum, StressRanges
 
 MEGA = 1e6
+MIXES = tuple((1.0, on_torsion * diameter, on_torsion) for on_torsion in (0.3, 0.7, 1.5, 3, 6) for diameter in (4, 9))
+"""Weights on moment, shear and torsion. Failure is convex in the three, so the worst row leads in some such sum."""
+
 _SHOWN_SLOPE = 4.0
 _SHOWN_CYCLES = 1e7
 
@@ -70,12 +73,13 @@ class UltimateProfile(Profile):
 
     @cached_property
     def _largest(self) -> dict[str, list[Row]]:
-        """Each station's row of the largest moment, and those of torsion and shear where they are other rows."""
+        """Each station's row of the largest moment, and those of torsion, shear and their mixes if they are others."""
         found: dict[str, list[Row]] = {}
-        for name in ("moment", "torsion", "shear"):
-            chosen = [_largest_row(rows, name) for rows in self.rows]
+        alone = {"moment": (1, 0, 0), "torsion": (0, 0, 1), "shear": (0, 1, 0)}
+        for name, weights in (*alone.items(), *(("", mix) for mix in MIXES)):
+            chosen = [_largest_row(rows, weights) for rows in self.rows]
             if chosen not in found.values():
-                found[name] = chosen
+                found[name or f"mix {len(found.keys() - alone.keys()) + 1}"] = chosen
         return found
 
     def _between(self, rows: Sequence[Row], name: str, heights: Array) -> Array:
@@ -86,11 +90,11 @@ class UltimateProfile(Profile):
         return np.asarray(np.interp(heights, self.heights[known], values[known]))
 
 
-def _largest_row(rows: Sequence[Row], name: str) -> Row:
-    """Of rows that are equal in this component, the one with the largest others."""
+def _largest_row(rows: Sequence[Row], weights: Sequence[float]) -> Row:
+    """Of rows that are equal in this sum, the one with the largest others."""
     loads = np.nan_to_num([row[:3] for row in rows])
     moment, shear, torsion = loads.T
-    order = np.lexsort((shear, torsion, moment, loads[:, Forces._fields.index(name)]))
+    order = np.lexsort((shear, torsion, moment, loads @ weights))
     return rows[int(order[-1])]
 
 

@@ -9,14 +9,14 @@ from windrel_loads import Envelope, load_envelope
 from windrel_tower.loads.counted import profile_of
 from windrel_tower.loads.fields import LoadFields
 from windrel_tower.loads.gauges import Gauge, Outputs
-from windrel_tower.loads.profiles import FatigueProfile, Row, UltimateProfile
+from windrel_tower.loads.profiles import MIXES, FatigueProfile, Row, UltimateProfile
 
 _START_UP = 10.0  # s
 
 
 def extremes(load: LoadFields) -> UltimateProfile:
     outputs = Outputs(load)
-    channels = [name for gauge in outputs.gauges for name in _magnitudes(gauge) if name]
+    channels = [name for gauge in outputs.gauges for name in (*_magnitudes(gauge), *_mixes(gauge)) if name]
     with within("files"):
         envelope = load_envelope(load.files, channels, skip=load.skip or 0)
         rows = [_rows(gauge, envelope) for gauge in outputs.gauges]
@@ -40,12 +40,21 @@ def _magnitudes(gauge: Gauge) -> list[str]:
     return [f"{function}({', '.join(names)})" if names else "" for function, names in parts]
 
 
+def _mixes(gauge: Gauge) -> list[str]:
+    """OpenFAST's forces and moments have the same prefix, so they add as they would in N and Nm."""
+    names = _magnitudes(gauge)
+    sums = (
+        " + ".join(f"{weight:g} * {name}" for weight, name in zip(mix, names, strict=True) if name) for mix in MIXES
+    )
+    return list(dict.fromkeys(sums)) if any(names[1:]) else []
+
+
 def _rows(gauge: Gauge, envelope: Envelope) -> list[Row]:
     names = _magnitudes(gauge)
     if not envelope.maxima[names[0]].value:
         raise InputError(f"{' and '.join(gauge.moment)} are 0 in every run, so there is no load at {gauge.height:g} m.")
     rows = []
-    for peak in (envelope.maxima[name] for name in names if name):
+    for peak in (envelope.maxima[name] for name in (*names, *_mixes(gauge)) if name):
         moment, shear, torsion = (
             peak.concurrent[name] * unit_factor(envelope.units[name], si) if name else math.nan
             for name, si in zip(names, ("Nm", "N", "Nm"), strict=True)

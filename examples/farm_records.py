@@ -24,16 +24,31 @@ design = { turbine_class = "II", turbulence_category = "B" }
 age = 20
 m = 4
 i_ref = 0.13  # from the mast that stood here before the farm; the records have no turbulence
-record = { files = "records/*.csv", turbine_in_path = 'T\\d+', time = "Time", wind = "Wind", power = "Power", direction = "Direction" }
 layout = { table = "layout.csv", turbine = "name", x = "east", y = "north", diameter = "80 m" }
 reference = { table = "reference.csv", time = "month", wind = "wind" }
 wind_range = [4, 25]
 case = { type = "dlc1.2", design_life = 20, design_beta = 3.3 }
 target_beta = 3.3
 
+[consumed_life.record]
+files = "records/*.csv"
+turbine_in_path = "T[0-9]+"
+time = "Time"
+wind = "Wind"
+power = "Power"
+direction = "Direction"
+
 [consumed_life.life_extension]
 extension = 10
-cost = { type = "life-extension", discount_rate = 0.05, income = 240, variable_om = 80, fixed_om = 45, failure_cost = 2500, investment = 330 }
+
+[consumed_life.life_extension.cost]  # in thousands of euros
+type = "life-extension"
+discount_rate = 0.05
+income = 240
+variable_om = 80
+fixed_om = 45
+failure_cost = 2500
+investment = 330
 """
 # East and north in m, and the wind's share of that on the ridge. The wind comes mostly from the west.
 TURBINES = {"T1": (0, 0, 1.0), "T2": (260, 20, 0.97), "T3": (520, 0, 0.96), "T4": (150, 480, 0.9)}
@@ -70,7 +85,7 @@ def write_farm(folder: Path) -> None:
 def main(folder: Path) -> None:
     write_farm(folder)
     study = windrel.Study.load(folder / "farm.toml")
-    (outcome,) = outcomes = list(study.outcomes())
+    (outcome,) = windrel.write_report(folder / "farm.html", study)
     if outcome.answer is None:
         sys.exit(outcome.error)
     for table in outcome.answer.tables():
@@ -78,7 +93,6 @@ def main(folder: Path) -> None:
     for name, turbine in outcome.data()["turbines"].items():
         years = turbine["life_extension"]["best_allowed_extension"]
         print(f"{name}: run {years} more years" if years else f"{name}: stop, or inspect and assess again")
-    windrel.write_report(folder / "farm.html", study, outcomes)
 
 
 if __name__ == "__main__":

@@ -81,6 +81,14 @@ def test_offshore(study):
     assert tower["dispersion"] == pytest.approx(math.sqrt(math.log1p(0.4**2) + math.log1p(0.15**2)), rel=1e-3)
 
 
+def test_farm_records(script):
+    """The two turbines in the wakes of the west wind age fastest."""
+    printed = script("farm_records.py", "farm")
+    assert re.findall(r"(T\d): (stop|run)", printed) == [("T2", "stop"), ("T3", "stop"), ("T1", "run"), ("T4", "run")]
+    page = Path("farm", "farm.html").read_text(encoding="utf-8")
+    assert (page.count("<svg"), "Warning:" in page) == (6, False)
+
+
 def test_fatigue_annual_probability(script):
     printed = script("fatigue_annual_probability.py", "figures")
     assert rows(printed, "20") == [pytest.approx([5e-4, stats.norm.isf(5e-4)], rel=0.01)]

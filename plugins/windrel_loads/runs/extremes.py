@@ -96,6 +96,8 @@ class FromRuns(FromTable):
         durations = column("duration" if "duration" in table else None, "s")
         extremes = np.max(loads, axis=0)
         rows, warnings = examine_rows(table, wind, durations, sigma, extremes)
+        if isinstance(self.scale, NotGiven):
+            warnings += [warning for name, _ in sides if name in table for warning in table.unit_warnings(name)]
         return Runs(
             wind=wind[rows],
             turbulence=sigma[rows],

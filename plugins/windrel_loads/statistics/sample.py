@@ -77,7 +77,9 @@ class FromColumns(FromTable):
         if not kept.any():
             raise InputError(f"no row of {table.path} has a value.", numbers[0])
         gaps = [text for field in numbers if field in named for text in _gaps(table, named[field], found[field])]
-        return Columns(values, stated, np.asarray(table.lines)[kept], (*table.warnings, *gaps))
+        is_unscaled = isinstance(getattr(self, "scale", None), windrel.NotGiven) and numbers[0] in named
+        titles = table.unit_warnings(named[numbers[0]]) if is_unscaled else ()
+        return Columns(values, stated, np.asarray(table.lines)[kept], (*table.warnings, *gaps, *titles))
 
 
 def _gaps(table: DataTable, name: str, values: Array) -> list[str]:

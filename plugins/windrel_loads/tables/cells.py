@@ -39,7 +39,6 @@ STATISTIC = (
 
 _ERROR = re.compile(r"#(?:N/A|NV|[A-ZÆØÅ¡¿/0_]+[!?])|Err:\d{3}")
 _DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}")
-_SUFFIX = re.compile(r"(?<=\w[_ ])(?:[kM]?Nm|[kM]N|[kMG]Pa|mm|m/s|mph|km/h|knots)$")  # which can mean nothing else
 COMMENT = re.compile(rf"\s*(?!{_ERROR.pattern})(?:#+|%+|//|!)\s*")  # but not a spreadsheet's error value
 _BRACKETED = re.compile(r"(.*?)(?:\[([^\[\]]*)\]|\(([^()]*)\))", re.DOTALL)
 _SYMBOL = r"(?:[kmgcµμ]?(?:nm|n|pa|wh?|m|g|s|hz|j|v)|mph|kph|kn?ts?|knots|ft|h|min|sec|deg|rad|rpm|°c?|%|t|y(?:ea)?rs?)"
@@ -107,12 +106,6 @@ def split_unit(title: str) -> tuple[str, str]:
         return match[1].rstrip(), (match[2] or match[3] or "").strip()
     name, _, unit = title.rpartition(", ")
     return (name, unit) if name and _UNIT.fullmatch(unit) else (title, "")
-
-
-def unit_of(title: str) -> str:
-    """The unit that `split_unit` finds, or that at the end of a name such as "moment_kNm"."""
-    suffix = _SUFFIX.search(title)
-    return split_unit(title)[1] or (suffix[0] if suffix else "")
 
 
 def bare_unit(cell: str) -> str:

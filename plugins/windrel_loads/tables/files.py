@@ -11,13 +11,14 @@ from typing import NamedTuple
 from windrel import InputError, suggest
 from windrel_loads.tables import text, workbook
 from windrel_loads.tables.body import Body, data_rows
-from windrel_loads.tables.cells import Row, unit_of
+from windrel_loads.tables.cells import Row
 from windrel_loads.tables.frames import PARQUET, Arrays, Frame, read_parquet
 from windrel_loads.tables.grid import Grid, Rows
 from windrel_loads.tables.header import SEARCHED, Header, find_delimiter, find_header
 from windrel_loads.tables.limits import MAX_BYTES, check_bytes, check_cells
 from windrel_loads.tables.plain import plain_grid
 from windrel_loads.tables.preamble import LONGEST, starts
+from windrel_loads.tables.stated_units import unit_of
 
 GZIP = b"\x1f\x8b"
 
@@ -57,7 +58,7 @@ def read_file(
 
 
 def read_frame(frame: Frame, source: str) -> Contents:
-    header = Header(0, 0, list(frame.names), [unit_of(name) for name in frame.names])
+    header = Header(0, 0, list(frame.names), ["s" if name in frame.spans else unit_of(name) for name in frame.names])
     body = data_rows(Arrays(frame), header, [])
     if not len(body.grid):
         raise InputError("there are no rows of data.")

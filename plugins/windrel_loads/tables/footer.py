@@ -12,6 +12,9 @@ _RESULT = re.compile(
     r"|extrapolat|design|\bfit|^[UVHP]s?_?(?:ref|50|90|95|98|99|100)$",
     re.IGNORECASE,
 )
+_COUNT = re.compile(
+    r"(?:n|no\.?|(?:n|no\.?|number)[ _]of[ _].+|n[ _]?(?:obs|years)|years|samples?(?: size)?) ?[:=]?", re.I
+)
 
 
 def loose_value(cell: str) -> float:
@@ -67,6 +70,7 @@ def results(grid: Grid) -> tuple[list[Row], list[Row]]:
         return [], []
     above = [grid[row] for row in (0, start - 2, start - 1)]
     numbered = all(has_values(row.cells[:1]) for row in above)
+    yearly = all(re.fullmatch(r"(?:19|20)\d\d", row.cells[0]) for row in above)
     fewest = min(len(row.filled) for row in above)
     end = len(grid)
     while end > start and not (_is_numbered(grid[end - 1]) and numbered):
@@ -82,9 +86,9 @@ def results(grid: Grid) -> tuple[list[Row], list[Row]]:
         if not numbered:
             if apart and is_one_block and (is_named or is_short):
                 possible.append(row)
-        elif is_named or (apart and is_short and row.cells[0]):
+        elif is_named or _COUNT.fullmatch(row.cells[0]) or (apart and is_short and row.cells[0]):
             sure.append(row)
-        elif apart or (is_short and row.cells[0]):
+        elif apart or ((is_short or yearly) and row.cells[0]):
             possible.append(row)
     return sure, possible
 

@@ -1,5 +1,6 @@
 """Tables whose columns are arrays: a pandas DataFrame, a mapping, or a Parquet file."""
 
+import datetime
 import hashlib
 import math
 from collections.abc import Iterable, Mapping
@@ -21,13 +22,16 @@ class Frame:
     def __init__(self, columns: Iterable[tuple[Any, Any]]) -> None:
         pairs = [(_name(key), values) for key, values in columns]
         self.names = tuple(name for name, _ in pairs)
-        self.arrays = tuple(_array(name, values) for name, values in pairs)
+        arrays = [_array(name, values) for name, values in pairs]
+        self.spans = tuple(name for name, array in zip(self.names, arrays, strict=True) if array.dtype.kind == "m")
+        """The columns of timedeltas, which become seconds."""
+        self.arrays = tuple(array / np.timedelta64(1, "s") if array.dtype.kind == "m" else array for array in arrays)
         for name, array in zip(self.names, self.arrays, strict=True):
             if len(array) != len(self.arrays[0]):
                 raise InputError(f"'{name}' has {len(array)} values, but '{self.names[0]}' has {len(self.arrays[0])}.")
         if not self.arrays or not len(self.arrays[0]):
             raise InputError("has no rows of data.")
-        digest = hashlib.sha256(repr((self.names, [str(array.dtype) for array in self.arrays])).encode())
+        digest = hashlib.sha256(repr((self.names, [str(array.dtype) for array in arrays])).encode())
         for array in self.arrays:
             marked = [(isinstance(cell, Stored), cell) for cell in array] if array.dtype == object else None
             digest.update(array.tobytes() if marked is None else ascii(marked).encode())
@@ -57,7 +61,7 @@ def as_frame(given: Any) -> Frame | None:
     if not all(hasattr(given, name) for name in ("columns", "index", "items")):
         return None
     levels = [given.index.get_level_values(level) for level in range(given.index.nlevels)]
-    index = [(level.name or "time", level) for level in levels if level.name or level.dtype.kind == "M"]
+    index = [(level.name or "time", level) for level in levels if level.name or level.dtype.kind in "Mm"]
     return Frame([*((name, level) for name, level in index if name not in given.columns), *given.items()])
 
 
@@ -83,7 +87,7 @@ def _name(key: Any) -> str:
 
 
 def _array(name: str, values: Any) -> NDArray[Any]:
-    """Numbers, times in UTC, or else the texts of cells."""
+    """Numbers, times in UTC, timedeltas, or else the texts of cells."""
     if getattr(getattr(values, "dtype", None), "tz", None):
         values = getattr(values, "dt", values).tz_convert(None)
     if np.ma.isMaskedArray(values):
@@ -93,8 +97,10 @@ def _array(name: str, values: Any) -> NDArray[Any]:
         raise InputError(f"'{name}' must be a list or an array with one value for each row.")
     if array.dtype.kind == "f":  # by its digits, a 99.9 in single precision stays 99.9
         return (array.astype(str) if array.itemsize < 8 else array).astype(float)
-    if array.dtype.kind in "iuM":
+    if array.dtype.kind in "iuMm":
         return array
+    if len(array) and all(isinstance(value, datetime.timedelta | np.timedelta64) for value in array):
+        return array.astype("m8[us]")
     return np.array([_text(value) for value in array], object)
 
 

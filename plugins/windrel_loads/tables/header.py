@@ -16,9 +16,9 @@ from windrel_loads.tables.cells import (
     is_unit,
     matching,
     split_unit,
-    unit_of,
 )
 from windrel_loads.tables.merged import groups_over
+from windrel_loads.tables.stated_units import unit_of
 from windrel_loads.tables.text import GAPS, NOTHING, SPACES, split
 
 SEARCHED = 300

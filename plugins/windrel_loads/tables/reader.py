@@ -49,7 +49,7 @@ def read_table(
         **contents._asdict(),
     )
     for name in needed:
-        table.unit(name)  # refuses a name that fits no column, or two
+        table._index(name)  # refuses a name that fits no column, or two
     return table._where(where) if where else table
 
 

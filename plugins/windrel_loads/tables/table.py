@@ -15,11 +15,12 @@ from numpy.typing import NDArray
 from windrel import Array, InputError, is_unit, suggest, unit_factor
 from windrel_loads.tables import dates
 from windrel_loads.tables.body import Body
-from windrel_loads.tables.cells import FLAGS, MISSING, CellError, is_error, listed, read_number
+from windrel_loads.tables.cells import FLAGS, MISSING, CellError, bare_unit, is_error, listed, read_number
 from windrel_loads.tables.fill import fill_values
 from windrel_loads.tables.grid import encoded
 from windrel_loads.tables.header import Header
 from windrel_loads.tables.shape import misshapen
+from windrel_loads.tables.stated_units import distinct_units, unit_column, unit_in_title
 from windrel_loads.tables.values import Numbers
 from windrel_loads.tables.where import as_values, fitting, shown_values
 
@@ -83,8 +84,28 @@ class DataTable:
         return tuple(f"{self._source}: {warning}" for warning in self._warnings | self._numbers.warnings)
 
     def unit(self, name: str) -> str:
-        """The unit in the column's name or in the row of units, or an empty string."""
-        return self._header.units[self._index(name)]
+        """The unit in the column's name, the row of units or a column of units, or an empty string.
+
+        Rows that differ give a text such as "kN or kNm", which no model converts, and a warning.
+        """
+        column, names = self._index(name), self._header.names
+        own = self._header.units[column]
+        if own or (place := unit_column(names, column, lambda other: self._numbers.distinct(other)[0])) is None:
+            return own
+        units = distinct_units(bare_unit(cell) for cell in self._distinct(place)[0] if cell.casefold() not in MISSING)
+        if len(units) > 1:
+            advice = "Pick the rows of one unit with `where`."
+            self._warnings[f"'{names[place]}' gives the rows different units: {', '.join(units)}. {advice}"] = None
+        return " or ".join(units)
+
+    def unit_warnings(self, name: str) -> tuple[str, ...]:
+        """For a column of loads that is taken without a scale: that only a title states a unit, which is not used."""
+        if self.unit(name) or not (unit := unit_in_title(name, self.preamble)):
+            return ()
+        return (
+            f"{self._source}: a line above the names speaks of {unit}, but the column '{name}' states no unit and is "
+            f"taken as it is. Head it '{name} [{unit}]', or give `scale`.",
+        )
 
     def factor(self, name: str, unit: str) -> float:
         """What turns the column into this unit. It is 1 if the column states none that is known."""

@@ -130,3 +130,34 @@ def test_occurrences_that_are_refused(events, occurrences, message):
 def test_a_file_with_two_numbers_is_refused(events, tmp_path):
     with pytest.raises(InputError, match="twice"):
         EventStress(**events | {"files": [tmp_path / "*.out", tmp_path / "stop.out"]}, occurrences=[1, 2])
+
+
+def on_a_tube(stress):
+    curve = LinearCurve(strength=80, m=4, measure="range", unit="MPa", level="design")
+    case = Dlc12(stress=stress, curve=curve, section="tube", variables={"diameter": 6, "thickness": 0.02}, gamma_m=1)
+    return case.details()["design_damage"]
+
+
+@pytest.mark.parametrize("unit", ["MPa", "kPa"])
+@pytest.mark.parametrize(("stated", "size"), [("kN-m", 4e4), ("MN-m", 40), ("Nmm", 4e10)])
+def test_a_moment_on_a_section_is_converted(tmp_path, stated, size, unit):
+    """100 cycles of 40 MNm, 1000 times a year."""
+    exact = 20 * 1e5 / 2e6 * (40 / (math.pi * (6**4 - 5.96**4) / (32 * 6)) / 80) ** 4
+    file = write(tmp_path / "a.out", size * WAVE, unit=stated)
+    events = {"type": "events", "files": [file], "channel": "X", "unit": unit, "occurrences": 1000}
+    counted = {"unit": unit, "measure": "range", "years": 1}
+    table = {f"range [{stated}]": [size], "n": [1e5]}
+    histogram = {"type": "histogram", "table": table, "stress": "range", "cycles": "n", **counted}
+    (tmp_path / "m.csv").write_text(f"range/mean [{stated}],-1,1\n{size / 2},0,0\n{size},50000,50000\n")
+    markov = {"type": "markov", "table": tmp_path / "m.csv", **counted}
+    for stress in (events, histogram, markov):
+        assert on_a_tube(stress) == pytest.approx(exact)
+    assert on_a_tube({"type": "sum", "parts": [events, histogram]}) == pytest.approx(2 * exact)
+    scale = 20 / size * (1000 if unit == "kPa" else 1)
+    assert on_a_tube(events | {"scale": scale}) == pytest.approx(exact / 16)
+    assert on_a_tube({"type": "sum", "parts": [events], "scale": scale}) == pytest.approx(exact / 16)
+
+
+def test_a_force_on_a_tube_is_refused(tmp_path):
+    with pytest.raises(InputError, match="a tube needs a moment"):
+        on_a_tube(simulated(write(tmp_path / "a.out", WAVE, unit="kN")))

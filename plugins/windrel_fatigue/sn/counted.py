@@ -1,5 +1,6 @@
 """What the sources that count a channel of simulation files have in common."""
 
+from abc import abstractmethod
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -12,7 +13,7 @@ from windrel_fatigue.sn.directions import DIRECTIONS, IN_STEPS, WorstDirection
 from windrel_fatigue.sn.runs import Cycles
 from windrel_fatigue.sn.spectrum import Spectrum
 from windrel_fatigue.sn.stress import StressRanges
-from windrel_fatigue.sn.units import Unit, base_of, to_base
+from windrel_fatigue.sn.units import SectionKind, Unit, base_of, on_a_section, section_factor, to_base
 from windrel_loads import as_paths, source_files
 
 
@@ -25,11 +26,15 @@ class CountedStress(StressRanges):
     unit: Unit
     scale: float = attrs.field(default=NotGiven(1), validator=number())
     skip: float = attrs.field(default=0.0, converter=as_declared, validator=number(at_least=0), metadata={"unit": "s"})
+    section: SectionKind | None = attrs.field(default=None, repr=False)
 
     @channel.validator
     def _one_or_two(self, _: object, channel: str | tuple[str, ...]) -> None:
         if not isinstance(channel, str) and (len(channel) != 2 or channel[0] == channel[1]):
             raise InputError(f"must be one channel, or the two of bending, not {list(channel)}.", "channel")
+
+    def over(self, section: SectionKind | None) -> StressRanges:
+        return self if section == self.section else attrs.evolve(self, section=section)
 
     def input_files(self) -> list[Path]:
         return source_files(self.files)
@@ -40,7 +45,14 @@ class CountedStress(StressRanges):
         if loads := self.spectrum.unscaled_loads:
             effect = "z must turn it into that stress. Give `scale` to say how."
             found.append(Assumption(name="scale", text=f"Where z is 1, {loads}.", source="no scale", effect=effect))
+        if isinstance(self.scale, NotGiven) and section_factor(self._stated, self.unit, self.section):
+            found.append(on_a_section(f"'{self._channels[0]}'", self._stated, self.unit))
         return tuple(found)
+
+    @property
+    @abstractmethod
+    def _stated(self) -> str:
+        """The unit that the files state."""
 
     def damage_details(self, damage: Callable[[Spectrum], float]) -> dict[str, Any]:
         return {"direction": self.spectrum.worst(damage)} if isinstance(self.spectrum, WorstDirection) else {}
@@ -49,8 +61,9 @@ class CountedStress(StressRanges):
     def _channels(self) -> tuple[str, ...]:
         return (self.channel,) if isinstance(self.channel, str) else self.channel
 
-    def _as_stress(self, by_direction: Iterable[Cycles], stated: str) -> Spectrum:
-        """The spectrum of a year's cycles, which are in the unit that the files have `stated`."""
+    def _as_stress(self, by_direction: Iterable[Cycles]) -> Spectrum:
+        """The spectrum of a year's cycles, which are in the unit that the files state."""
+        stated = self._stated
         own = self._factor(stated)
         factor = (1.0 if own is None else own) * to_base(self.unit)
         unscaled = f"'{self._channels[0]}' in {stated} is taken as {self.unit}" if own is None else ""
@@ -73,6 +86,8 @@ class CountedStress(StressRanges):
             return self.scale
         with suppress(InputError):
             return unit_factor(stated, self.unit)
+        if factor := section_factor(stated, self.unit, self.section):
+            return factor
         # A moment or force is that stress where z is a modulus or an area of 1, and °C has the ranges of K.
         for same in (f"{stated}/m3", f"{stated}/m2", f"{stated}/mm3", f"{stated}/mm2", f"{stated} K/°C"):
             with suppress(InputError):

@@ -27,10 +27,11 @@ from windrel_fatigue.sn.case_assumptions import of_design, of_model
 from windrel_fatigue.sn.curves import BilinearCurve, SnCurve
 from windrel_fatigue.sn.mean_stress import Goodman
 from windrel_fatigue.sn.miner import Miner
-from windrel_fatigue.sn.section import Section, as_section
+from windrel_fatigue.sn.section import TUBE, Section, as_section
 from windrel_fatigue.sn.sizing import section_by_damage, section_by_target
 from windrel_fatigue.sn.stress import StressRanges
 from windrel_fatigue.sn.turbulent import TurbulentStress
+from windrel_fatigue.sn.units import SectionKind
 from windrel_iec import IecTarget
 
 _PAPER_CURVE = BilinearCurve(strength=71, measure="range", unit="MPa", level="mean")
@@ -77,6 +78,12 @@ class Dlc12(DesignCase):
     gamma_f: float = attrs.field(default=1.0, validator=number(above=0))
     gamma_m: float | None = attrs.field(default=None, validator=number(above=0))
     gamma_n: float | None = attrs.field(default=None, validator=number(above=0))
+
+    def convert_units(self) -> None:
+        super().convert_units()
+        kind: SectionKind = "modulus" if getattr(self.section, "text", "") == TUBE else "any"
+        with windrel.within("stress"):
+            object.__setattr__(self, "stress", self.stress.over(None if self.section is None else kind))
 
     def variable_units(self) -> dict[str, str]:
         return {name: one.unit for name, one in self._section.declared_inputs.items()} if self._section else {}

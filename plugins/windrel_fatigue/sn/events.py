@@ -27,17 +27,21 @@ class EventStress(CountedStress):
     def __attrs_post_init__(self) -> None:
         self.spectrum  # noqa: B018 - reads, so that bad input is refused now
 
-    @cached_property
-    def spectrum(self) -> Spectrum:
+    @property
+    def _stated(self) -> str:
         units = {counted.unit for counted in self._counted.values()}
         if len(units) > 1:
             raise InputError(f"give '{self._channels[0]}' in different units: {', '.join(sorted(units))}.", "files")
+        return units.pop()
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
         by_file = [
             [run.cycles._replace(counts=yearly * run.cycles.counts) for run in directions]
             for yearly, counted in self._counted.items()
             for directions in counted.runs
         ]
-        return self._as_stress([Cycles.together(parts) for parts in zip(*by_file, strict=True)], units.pop())
+        return self._as_stress([Cycles.together(parts) for parts in zip(*by_file, strict=True)])
 
     @property
     def warnings(self) -> tuple[str, ...]:

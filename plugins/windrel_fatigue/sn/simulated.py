@@ -131,6 +131,10 @@ class SimulatedStress(CountedStress):
         return (*found, *super().assumptions)
 
     @property
+    def _stated(self) -> str:
+        return self._counted.unit
+
+    @property
     def _joins(self) -> bool:
         if self.low_frequency is None:
             return len(self._edges) > 2 or bool(self.wind_record or self.correlation_hours)
@@ -211,12 +215,12 @@ class SimulatedStress(CountedStress):
             yield [one._replace(runs=[by_file[run.file][direction] for run in one.runs]) for one in bins]
 
     def _unjoined(self, bins: list[Bin]) -> Spectrum:
-        return self._as_stress(map(separate_cycles, self._in_each_direction(bins)), self._counted.unit)
+        return self._as_stress(map(separate_cycles, self._in_each_direction(bins)))
 
     def _joined(self, bins: list[Bin], winds: Array) -> Spectrum:
         below = float(self._climate.cdf(self._edges[0]))
         cycles = (joined_cycles(own, below, winds, self._time_step) for own in self._in_each_direction(bins))
-        return self._as_stress(cycles, self._counted.unit)
+        return self._as_stress(cycles)
 
 
 _DEFAULT_WINDS = Assumption(

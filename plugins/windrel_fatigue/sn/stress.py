@@ -7,6 +7,7 @@ from typing import Any
 
 from windrel import Assumption, Pluggable
 from windrel_fatigue.sn.spectrum import Spectrum
+from windrel_fatigue.sn.units import SectionKind
 
 
 class StressRanges(Pluggable):
@@ -33,6 +34,10 @@ class StressRanges(Pluggable):
     def assumptions(self) -> tuple[Assumption, ...]:
         """The defaults and unconfirmed constants that it rests on."""
         return ()
+
+    def over(self, section: SectionKind | None) -> "StressRanges":
+        """The source for a z in SI units, so that moments or forces of a stated unit are converted."""
+        return self
 
     def damage_warnings(self, damage: Callable[[Spectrum], float]) -> tuple[str, ...]:
         """Warnings that depend on the S-N curve. `damage` gives a year's damage of any spectrum at the design point."""

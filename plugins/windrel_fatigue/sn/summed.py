@@ -1,5 +1,6 @@
 """Sources of cycles that add up."""
 
+import operator
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 from windrel import Array, InputError, as_declared
 from windrel_fatigue.sn.spectrum import Branch, Spectrum
 from windrel_fatigue.sn.stress import StressRanges
-from windrel_fatigue.sn.units import check_scale
+from windrel_fatigue.sn.units import SectionKind, check_scale
 
 Damage = Callable[[Spectrum], float]
 
@@ -45,6 +46,10 @@ class StressSum(StressRanges):
     @property
     def warnings(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(warning for part in self.parts for warning in part.warnings))
+
+    def over(self, section: SectionKind | None) -> StressRanges:
+        parts = tuple(part.over(section if self.scale is None else None) for part in self.parts)
+        return self if all(map(operator.is_, parts, self.parts)) else attrs.evolve(self, parts=parts)
 
     def damage_warnings(self, damage: Damage) -> tuple[str, ...]:
         return tuple(

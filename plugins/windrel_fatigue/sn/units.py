@@ -1,13 +1,16 @@
 """The units of a cycle's size. Inside the package a size is a range, and a stress is in MPa."""
 
+from contextlib import suppress
 from typing import Any, Literal
 
 import attrs
 
-from windrel import InputError, number
+from windrel import Assumption, InputError, number, unit_factor
 
 Unit = Literal["MPa", "Pa", "kPa", "GPa", "psi", "ksi", "strain", "microstrain", "K"]
 Measure = Literal["range", "amplitude"]
+SectionKind = Literal["modulus", "any"]
+"""What z is: a section modulus in m³, or else that or an area in m², whichever the load needs."""
 
 # Each unit's base unit, and its size in that one.
 UNITS = {
@@ -31,6 +34,28 @@ def base_of(unit: str) -> str:
 def to_base(unit: str, measure: str = "range") -> float:
     """The factor that gives a range in the base unit."""
     return UNITS[unit][1] * _MEASURES[measure]
+
+
+def section_factor(stated: str, unit: str, section: SectionKind | None) -> float | None:
+    """What turns a moment into `unit` on 1 m³, or a force on 1 m². None without a section, and for any other unit."""
+    for load, size in (("Nm", "m3"), ("N", "m2")) if section else ():
+        factor = None
+        with suppress(InputError):
+            factor = unit_factor(stated, load) * unit_factor(f"{load}/{size}", unit)
+        if factor and load == "N" and section == "modulus":
+            raise InputError(f"a tube needs a moment, but the load is in {stated}. Check it, or give `scale`.")
+        if factor:
+            return factor
+    return None
+
+
+def on_a_section(what: str, stated: str, unit: str) -> Assumption:
+    return Assumption(
+        name="scale",
+        text=f"{what} is turned from {stated} into {unit} on the section.",
+        source="the unit that the data states",
+        effect="The section must be in m³ for a moment, and in m² for a force. An explicit `scale` turns this off.",
+    )
 
 
 def check_scale(_: object, field: "attrs.Attribute[Any]", scale: float | None) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from windrel import Array, Assumption, InputError, in_unit, within
 from windrel_fatigue.sn.tabulated.headers import says_cumulative
 from windrel_fatigue.sn.tabulated.reading import Reading, Title
-from windrel_fatigue.sn.units import to_base
+from windrel_fatigue.sn.units import SectionKind, to_base
 from windrel_loads import FromTable
 
 Column = tuple[float | str, ...] | str
@@ -108,18 +108,21 @@ class StressColumns(CycleColumns):
     def unscaled_loads(self) -> str:
         return self._reading.loads
 
-    def ranges(self, field: str, unit: str, measure: str, scale: float | None) -> Array:
+    def ranges(
+        self, field: str, unit: str, measure: str, scale: float | None, section: SectionKind | None = None
+    ) -> Array:
         """As ranges in the base unit."""
+        factor = 1.0
         if title := self._title(field):
             self._reading.check_measure(title, measure)
-            self._reading.check_unit(title, unit, scale)
-        return self._numbers(field, unit) * (abs(scale or 1) * to_base(unit, measure))
+            factor = self._reading.check_unit(title, unit, scale, section)
+        return self._numbers(field, unit) * (abs(scale or factor) * to_base(unit, measure))
 
-    def means(self, field: str, unit: str, scale: float | None) -> Array:
+    def means(self, field: str, unit: str, scale: float | None, section: SectionKind | None = None) -> Array:
         """In the base unit."""
-        if title := self._title(field):
-            self._reading.check_unit(title, unit, scale)
-        return self._numbers(field, unit, signed=True) * ((scale or 1) * to_base(unit))
+        title = self._title(field)
+        factor = self._reading.check_unit(title, unit, scale, section) if title else 1.0
+        return self._numbers(field, unit, signed=True) * ((scale or factor) * to_base(unit))
 
     def lives(self, field: str) -> Array:
         title = self._title(field)

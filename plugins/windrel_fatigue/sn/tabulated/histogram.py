@@ -9,7 +9,7 @@ from windrel import Array, Assumption, InputError, as_declared, number
 from windrel_fatigue.sn.spectrum import Spectrum
 from windrel_fatigue.sn.stress import StressRanges
 from windrel_fatigue.sn.tabulated.columns import Column, StressColumns, as_column
-from windrel_fatigue.sn.units import Measure, Unit, base_of, check_scale
+from windrel_fatigue.sn.units import Measure, SectionKind, Unit, base_of, check_scale
 from windrel_loads import FromTable
 
 
@@ -29,17 +29,21 @@ class Histogram(FromTable, StressRanges):
     mean: Column | None = attrs.field(default=None, converter=as_column)
     scale: float | None = attrs.field(default=None, validator=check_scale)
     cumulative: bool | None = None
+    section: SectionKind | None = attrs.field(default=None, repr=False)
 
     def __attrs_post_init__(self) -> None:
         self.spectrum  # noqa: B018 - reads, so that bad input is refused now
+
+    def over(self, section: SectionKind | None) -> StressRanges:
+        return self if section == self.section else attrs.evolve(self, section=section)
 
     @cached_property
     def spectrum(self) -> Spectrum:
         columns = self._columns
         given = Spectrum(
-            ranges=columns.ranges("stress", self.unit, self.measure, self.scale),
+            ranges=columns.ranges("stress", self.unit, self.measure, self.scale, self.section),
             cycles=columns.yearly("cycles", self.years),
-            means=None if self.mean is None else columns.means("mean", self.unit, self.scale),
+            means=None if self.mean is None else columns.means("mean", self.unit, self.scale, self.section),
             unit=base_of(self.unit),
             unscaled_loads=columns.unscaled_loads,
         )

@@ -13,7 +13,7 @@ from windrel_fatigue.sn.stress import StressRanges
 from windrel_fatigue.sn.tabulated.columns import as_column, listed
 from windrel_fatigue.sn.tabulated.headers import measure_in, says_cumulative
 from windrel_fatigue.sn.tabulated.reading import Reading, Title
-from windrel_fatigue.sn.units import Measure, Unit, base_of, check_scale, to_base
+from windrel_fatigue.sn.units import Measure, SectionKind, Unit, base_of, check_scale, to_base
 from windrel_loads import FromTable, Matrix, read_matrix
 
 _AXIS = re.compile(r"(?P<mean>mean|mittel|average)|range|ampl|schwingbreite|delta|Δ", re.IGNORECASE)
@@ -59,6 +59,7 @@ class MarkovMatrix(FromTable, StressRanges):
     unit: Unit
     years: float = attrs.field(converter=as_declared, validator=number(above=0), metadata={"unit": "year"})
     scale: float | None = attrs.field(default=None, validator=check_scale)
+    section: SectionKind | None = attrs.field(default=None, repr=False)
 
     def __attrs_post_init__(self) -> None:
         if any((given is None) == (self.table is None) for given in (self.stress, self.mean, self.cycles)):
@@ -66,6 +67,9 @@ class MarkovMatrix(FromTable, StressRanges):
         if self.rows not in (None, "mean", self.measure):
             raise InputError(f"is {self.rows}, but `measure` is {self.measure}.", "rows")
         self.spectrum  # noqa: B018 - reads, so that bad input is refused now
+
+    def over(self, section: SectionKind | None) -> StressRanges:
+        return self if section == self.section else attrs.evolve(self, section=section)
 
     @cached_property
     def spectrum(self) -> Spectrum:
@@ -111,7 +115,7 @@ class MarkovMatrix(FromTable, StressRanges):
     def _from_table(self, matrix: Matrix) -> _Counted:
         reading = Reading()
         reading.warnings += matrix.warnings
-        factor = self._examine_titles(matrix, reading)
+        size, factor = self._examine_titles(matrix, reading)
         if matrix.values.min() < 0:
             place = f"{matrix.source}, row {matrix.lines[matrix.values.min(axis=1).argmin()]}"
             raise InputError(f"{place}: a count cannot be {matrix.values.min():g}. Correct it.")
@@ -121,21 +125,21 @@ class MarkovMatrix(FromTable, StressRanges):
         if sizes.min() < 0:
             advice = 'If those labels are the means, say which way round the matrix is: `rows` is "range" or "mean".'
             raise InputError(f"{matrix.source}: a cycle's {self.measure} cannot be {sizes.min():g}. {advice}")
-        return _Counted(sizes, means, factor * cycles, reading)
+        return _Counted(size * sizes, size * means, factor * cycles, reading)
 
-    def _examine_titles(self, matrix: Matrix, reading: Reading) -> float:
-        """The factor that gives a year's cycles, if the corner and the lines above it agree with the study."""
+    def _examine_titles(self, matrix: Matrix, reading: Reading) -> tuple[float, float]:
+        """The factors on the sizes and for a year's cycles, if the corner and the lines above agree with the study."""
         if re.search(r"\bfrom\W+to\b|\bto\W+from\b|^from$|^to$", matrix.corner, re.IGNORECASE):
             raise InputError(f"{matrix.source} is a from-to matrix. Export the cycles by range and mean.")
         texts = [*matrix.titles, matrix.corner]
         whole = Title(f"the matrix in {matrix.source}", " ; ".join(texts))
         reading.check_measure(whole._replace(name=matrix.corner) if measure_in(matrix.corner) else whole, self.measure)
-        reading.check_unit(whole, self.unit, self.scale)
+        size = reading.check_unit(whole, self.unit, self.scale, self.section)
         if any(says_cumulative(text) for text in texts):
             reading.warnings.append(f"{whole.place} is called cumulative, but each count is taken for its own cell.")
         of_counts = " ; ".join(text for text in texts if text is matrix.corner or _OF_COUNTS.search(text))
         unit = next((found[1] for found in _COUNTS_UNIT.finditer(of_counts)), "")
-        return reading.yearly_factor(Title(whole.place, of_counts, unit), self.years)
+        return size, reading.yearly_factor(Title(whole.place, of_counts, unit), self.years)
 
     def _rows_are_means(self, matrix: Matrix, reading: Reading) -> bool:
         if self.rows is not None:

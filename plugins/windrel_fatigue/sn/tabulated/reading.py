@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from windrel import Assumption, InputError, unit_factor
 from windrel_fatigue.sn.tabulated import headers
-from windrel_fatigue.sn.units import UNITS, base_of
+from windrel_fatigue.sn.units import UNITS, SectionKind, base_of, on_a_section, section_factor
 
 _SECTIONS = {"m³": "m^3", "mm³": "mm^3", "m²": "m^2", "mm²": "mm^2"}
 
@@ -35,10 +35,15 @@ class Reading:
             advice = f'Give measure = "{said}", or correct the header.'
             raise InputError(f"is {measure}, but {title.place} holds {said}s. {advice}", "measure")
 
-    def check_unit(self, title: Title, unit: str, scale: float | None) -> None:
-        """That the numbers, times any `scale`, can be in `unit`."""
+    def check_unit(self, title: Title, unit: str, scale: float | None, section: SectionKind | None = None) -> float:
+        """That the numbers, times any `scale`, can be in `unit`. The factor that loads on a `section` need, or 1."""
         _refuse_logarithm(title)
-        for written in headers.size_units(title.name, title.unit):
+        units = list(headers.size_units(title.name, title.unit))
+        factors = {section_factor(written, unit, section if scale is None else None) for written in units}
+        if len(factors) == 1 and (factor := factors.pop()):
+            self.assumptions.append(on_a_section(f"The load in {title.place}", units[0], unit))
+            return factor
+        for written in units:
             stated = next((name for name in UNITS if _is_same(written, name)), written)
             fact = f"{title.place} is in {stated}" + ("" if stated == written else f" ('{written}')")
             if unit == "K" and headers.fits(stated, "°C"):  # a difference of temperatures is the same in both
@@ -54,6 +59,7 @@ class Reading:
                 advice = f"Name another column, or give the `scale` that turns {stated} into {unit}."
                 advice = f'Give unit = "{stated}".' if stated in UNITS else advice
                 raise InputError(f"is {unit}, but {fact}. {advice}", "unit")
+        return 1.0
 
     def load_factor(self, title: Title, unit: str) -> float:
         """What turns a column of loads into `unit`."""

@@ -216,6 +216,11 @@ class UltimateCase(windrel.DesignCase):
                     f"characteristic_{field} is {value:.4g}, but that of the {field}'s distribution is {own:.4g}. It "
                     f"enters only the design equation: give `{field}` in the same unit."
                 )
+        if self._seems_factored:
+            warnings.append(
+                f"factored = {self.factored:g} does not divide variables.F, which seems to include that factor. Give "
+                "it as `load`, or without the factor."
+            )
         if self.limit_state is None and (self.gamma_g or self.gamma_g_favourable or self.other_loads):
             warnings.append("gamma_g, gamma_g_favourable and other_loads have no effect without a component.")
         elif (self.gamma_g or self.gamma_g_favourable) and not self._component.weights():
@@ -238,6 +243,17 @@ class UltimateCase(windrel.DesignCase):
         if "F" in self.variables:
             return self.variables["F"]
         return self._default_load() if self.load is None else scaled(self.load, 1 / (self.factored or 1))
+
+    @property
+    def _seems_factored(self) -> bool:
+        """Whether variables.F is nearer to the given load with its factor than without."""
+        given = self.characteristic_load or self.load
+        if self.factored in (None, 1) or given is None or "F" not in self.variables:
+            return False
+        if is_conditional(given) or is_conditional(self.effect):
+            return self.effect == given
+        own, factored = (value_of(quantity, self.load_quantile) for quantity in (self.effect, given))
+        return abs(own - factored) < abs(own - factored / (self.factored or 1))
 
     @property
     def _given_load(self) -> float | None:

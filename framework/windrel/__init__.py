@@ -22,6 +22,7 @@ from windrel.model.problem import Problem
 from windrel.model.products import Product
 from windrel.model.series import WholeWhenNew, independent_parts, yearly_parts
 from windrel.model.target import Target, as_target
+from windrel.model.unit_evidence import UnitEvidence, unit_evidence
 from windrel.model.wrapper import LimitStateWrapper
 from windrel.output.figure import Axes, Figure
 from windrel.output.files import whole_file
@@ -82,10 +83,11 @@ __all__ = [
     "LimitStateWrapper", "Lognormal", "Maximum", "Measurement", "Mixture", "Normal", "NotGiven", "Observation",
     "Outcome", "Pluggable", "Posterior", "Presentable", "Problem", "Product", "RandomVariable", "Rayleigh", "Record",
     "Result", "ResultWarning", "Scaled", "Scipy", "Solver", "Study", "Survival", "SweepAnswer", "Table", "Target",
-    "Template", "TimeModel", "Truncated", "Uniform", "Verdict", "Weibull", "WholeWhenNew", "WindrelError", "Wrapper",
-    "as_declared", "as_names", "as_random", "as_target", "as_variable", "as_variables", "decode_text",
+    "Template", "TimeModel", "Truncated", "Uniform", "UnitEvidence", "Verdict", "Weibull", "WholeWhenNew",
+    "WindrelError", "Wrapper", "as_declared", "as_names", "as_random", "as_target", "as_variable", "as_variables",
+    "decode_text",
     "failure_probability", "fit_posterior", "hookimpl", "in_declared_units", "in_unit", "independent_parts",
     "input_files", "is_unit", "load_plugin", "normal_score", "number", "one_of", "plausibility", "print_json",
     "print_table", "progress_bar", "reliability_index", "run_all", "solve", "spreadsheet_text", "suggest",
-    "unit_factor", "whole_file", "with_observations", "within", "write_report", "yearly_parts",
+    "unit_evidence", "unit_factor", "whole_file", "with_observations", "within", "write_report", "yearly_parts",
 ]  # fmt: skip

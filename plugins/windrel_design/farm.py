@@ -17,6 +17,8 @@ from windrel_loads import DataTable, FromTable
 
 Maker = Template | Callable[[Mapping[str, Any]], Analysis]
 
+_Prepared = tuple[Maker, tuple[Assumption, ...], tuple[str, ...]]
+
 
 def _as_makers(specs: Iterable[Any]) -> tuple[Maker, ...]:
     listed = specs if isinstance(specs, Iterable) else ()
@@ -48,25 +50,26 @@ class Farm(FromTable, Analysis):
 
     def answer(self, context: Context) -> FarmAnswer:
         names, lines, cells = self._rows
-        jobs = [partial(_build, maker, row) for row in cells for maker, _ in self._makers]
+        jobs = [partial(_build, maker, row) for row in cells for maker, *_ in self._makers]
         with closing(windrel.run_all(jobs, context, brief=True)) as outcomes:
             rows = [
                 Row.of(name, line, {label: next(outcomes) for label in self._labels}, self.rank_by)
                 for name, line in zip(names, lines, strict=True)
             ]
-        answer = FarmAnswer.of(rows, self.rank_by, self._table.warnings)
-        units = dict.fromkeys(assumption for _, assumptions in self._makers for assumption in assumptions)
+        doubts = dict.fromkeys(warning for *_, warnings in self._makers for warning in warnings)
+        answer = FarmAnswer.of(rows, self.rank_by, (*self._table.warnings, *doubts))
+        units = dict.fromkeys(assumption for _, assumptions, _ in self._makers for assumption in assumptions)
         answer = attrs.evolve(answer, assumptions=(*units, *answer.assumptions))
         return answer.without_lines(self._table.path, self._table.left_out)
 
     def models(self) -> dict[str, Analysis]:
         makers = zip(self._labels, self._makers, strict=True)
-        return {f"{label}, first row": _first_built(maker, self._rows[2]) for label, (maker, _) in makers}
+        return {f"{label}, first row": _first_built(maker, self._rows[2]) for label, (maker, *_) in makers}
 
     def input_files(self) -> list[Path]:
         """Those of every row that can be built."""
         files = set[Path]()
-        for maker, _ in self._makers:
+        for maker, *_ in self._makers:
             seen = set[object]()
             for row in self._rows[2]:
                 # In a table only text can name a file, so rows that differ in numbers alone read the same ones.
@@ -101,20 +104,19 @@ class Farm(FromTable, Analysis):
         return [name or f"line {line}" for name, line in zip(names, lines, strict=True)], lines, cells
 
     @cached_property
-    def _makers(self) -> list[tuple[Maker, tuple[Assumption, ...]]]:
-        """The analyses, with the units of their columns, and what is assumed about those."""
-        units = {name: self._table.unit(name) for name in self._columns}
+    def _makers(self) -> list[_Prepared]:
+        """The analyses, with the units of their columns, and what is assumed and doubtful about those."""
         rows = self._rows[2]
-        makers: list[tuple[Maker, tuple[Assumption, ...]]] = []
+        makers: list[_Prepared] = []
         for position, maker in enumerate(self.analyses):
             with windrel.within("analyses", position):
-                makers.append(with_units(maker, units, rows) if isinstance(maker, Template) else (maker, ()))
+                makers.append(with_units(maker, self._table, rows) if isinstance(maker, Template) else (maker, (), ()))
         return makers
 
     @cached_property
     def _labels(self) -> list[str]:
         labels = []
-        for position, (maker, _) in enumerate(self._makers):
+        for position, (maker, *_) in enumerate(self._makers):
             with windrel.within("analyses", position):
                 first = _first_built(maker, self._rows[2])
             label = first.name or first.registered_name

@@ -1,7 +1,7 @@
 """Which of a farm's columns are converted from the units in their names."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ import numpy as np
 import windrel
 from windrel import Analysis, Assumption, CaseAnalysis, InputError, RandomVariable, Template
 from windrel_design.farm_cells import MARKER, Cells
+from windrel_loads import DataTable
 
 Place = tuple[str | int, ...]
 
@@ -33,27 +34,30 @@ class _Column(NamedTuple):
 
 
 def with_units(
-    template: Template, units: Mapping[str, str], rows: Sequence[Cells]
-) -> tuple[Template, tuple[Assumption, ...]]:
-    """The template with a `unit` in each blank that is to be converted. `units` has those that the columns state.
+    template: Template, table: DataTable, rows: Sequence[Cells]
+) -> tuple[Template, tuple[Assumption, ...], tuple[str, ...]]:
+    """The template with a `unit` in each blank that is to be converted, and the assumptions and warnings that follow.
 
     As with data that is fitted, columns are left as they are where the model's other values suit their units.
     """
     rows = [row for row in rows if row.fills(template)][:_JUDGED]
     found: list[_Column] = []
+    titles: list[str] = []
     for place, blank in _blanks(template.table) if rows else ():
-        given = units[blank[MARKER]]
-        if set(blank) == {MARKER} and windrel.is_unit(given) and given != "-":
+        given = table.unit(blank[MARKER])
+        if set(blank) == {MARKER} and all(map(windrel.is_unit, given.split(" or "))) and given != "-":
             wanted = _wanted(_scaled(template, found), place, rows[0])
             if wanted and (factor := _factor(blank[MARKER], given, wanted)):
                 found.append(_Column(place, blank[MARKER], given, wanted, factor))
+        elif set(blank) == {MARKER} and (warnings := table.unit_warnings(blank[MARKER])):
+            titles += warnings if _has_force(_wanted(_scaled(template, found), place, rows[0])) else ()
     differing = [column for column in found if column.factor != 1]
-    left = _left(template, differing, rows) if differing else []
+    left, doubts = _left(template, differing, rows) if differing else ([], ())
     turned = [column for column in differing if column not in left]
     owners = {column.place[:-1] for column in turned}  # a distribution's parameters have units all together
     written = [column for column in found if column.place[:-1] in owners and column not in left]
     changes = {column.place: {MARKER: column.name, "unit": column.given} for column in written}
-    return _changed(template, changes), (*map(_turned, turned), *map(_not_turned, left))
+    return _changed(template, changes), (*map(_turned, turned), *map(_not_turned, left)), (*titles, *doubts)
 
 
 def _blanks(value: Any, place: Place = ()) -> Iterator[tuple[Place, Mapping[str, Any]]]:
@@ -95,6 +99,8 @@ def _wanted(template: Template, place: Place, row: Cells) -> str:
 
 
 def _factor(name: str, given: str, wanted: str) -> float | None:
+    if " or " in given:
+        raise InputError(f"the rows of the column '{name}' are in {given}. Pick those of one unit with `where`.")
     try:
         return windrel.unit_factor(given, wanted)
     except InputError as error:
@@ -103,15 +109,46 @@ def _factor(name: str, given: str, wanted: str) -> float | None:
         raise InputError(f"the column '{name}' does not fit: {error.message} Check it, or give `scale`.") from None
 
 
-def _left(template: Template, columns: list[_Column], rows: Sequence[Cells]) -> list[_Column]:
-    """The columns that make the design absurd if they are converted, and not if they are left: the forces, or all."""
+def _left(template: Template, columns: list[_Column], rows: Sequence[Cells]) -> tuple[list[_Column], tuple[str, ...]]:
+    """The columns whose units the other values suit, which are the forces or all, and a warning if that is unsure."""
+    doubts: tuple[str, ...] = ()
     converted = _scaled(template, columns)
     for left in ([column for column in columns if _has_force(column.wanted)], columns):
         other = _scaled(template, [column for column in columns if column not in left])
         verdicts = [_nearness(converted, other, row) for row in rows if left]
         if any(near for _, near in verdicts) and not any(near for near, _ in verdicts):
-            return left
-    return []
+            return left, ()
+        if left and all(_has_force(column.wanted) for column in left):
+            evidence = _evidence(converted, other, left, rows[0])
+            if evidence and evidence.suits_data:
+                return left, ()
+            is_settled = not any(near for _, near in verdicts)
+            if evidence and (doubt := evidence.doubt(left[0].given, left[0].wanted, is_settled=is_settled)):
+                doubts = (doubt,)
+    return [], doubts
+
+
+def _evidence(
+    converted: Template, other: Template, columns: Sequence[_Column], row: Cells
+) -> windrel.UnitEvidence | None:
+    """What the sizes of the values that no column changes say of their units, or None."""
+    turned, left = _median_design(converted, row), _median_design(other, row)
+    if turned is None or left is None or _has_written_force(other.table):
+        return None
+    state = left.problem.limit_state
+    data = {
+        name: column.given
+        for name, one in state.declared_inputs.items()
+        for column in columns
+        if one.unit == column.wanted and turned.medians.get(name) != left.medians.get(name)
+    }
+    return windrel.unit_evidence(state, left.problem.variables, data)
+
+
+def _has_written_force(value: Any) -> bool:
+    if isinstance(value, Mapping | list):
+        return any(map(_has_written_force, value.values() if isinstance(value, Mapping) else value))
+    return isinstance(value, str) and value[:1].isdigit() and _has_force(value.lstrip("0123456789.e+- "))
 
 
 def _has_force(unit: str) -> bool:
@@ -130,7 +167,7 @@ def _nearness(one: Template, other: Template, row: Cells) -> list[bool]:
 
 
 class _Design(NamedTuple):
-    margin: Callable[[Mapping[str, Any]], Any]
+    problem: windrel.Problem
     medians: dict[str, float]
     random: list[str]
 
@@ -139,7 +176,7 @@ class _Design(NamedTuple):
             points = {other: np.full(len(_NEAR), value) for other, value in self.medians.items()}
             with suppress(windrel.WindrelError, ArithmeticError, LookupError, TypeError, ValueError):
                 with np.errstate(all="ignore"):
-                    safe = self.margin(points | {name: points[name] * _NEAR}) > 0
+                    safe = self.problem.limit_state.margin(points | {name: points[name] * _NEAR}) > 0
                 if safe.any() and not safe.all():
                     return True
         return False
@@ -156,7 +193,7 @@ def _median_design(template: Template, row: Cells) -> _Design | None:
     medians = problem.joint.from_normal(np.zeros((1, len(random))))
     constants = {name: value for name, value in problem.variables.items() if not isinstance(value, RandomVariable)}
     values = {"time": _AGE} | constants | {name: float(np.ravel(medians[name])[0]) for name in random}
-    return _Design(problem.limit_state.margin, values, list(random))
+    return _Design(problem, values, list(random))
 
 
 def _turned(column: _Column) -> Assumption:

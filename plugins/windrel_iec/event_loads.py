@@ -23,9 +23,7 @@ class AnnualMaximum(Wrapper):
 
     rate: float = attrs.field(validator=number(above=0))
 
-    @property
-    def stated_unit(self) -> str:
-        return str(self.variable.stated_unit)
+    keeps_unit = True
 
     def to_normal(self, x: Array) -> Array:
         exceedance = scipy.special.ndtr(-self.variable.to_normal(x))

@@ -1,14 +1,16 @@
 """Variables in the units that a limit state declares."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from windrel.errors import WindrelError, within
 from windrel.model.limit_state import TIME, LimitState
+from windrel.model.unit_evidence import unit_evidence
 from windrel.units import Quantity, in_unit
-from windrel.variables.converted import Converted, stated_factor
+from windrel.variables.converted import Converted, bare_sizes, data_of, stated_factor, with_data
 from windrel.variables.random_variable import RandomVariable, as_variables
 
 Variables = Mapping[str, RandomVariable | float]
@@ -28,18 +30,18 @@ def in_declared_units(state: LimitState, variables: Variables) -> Variables:
         return variables
     declared = state.declared_inputs
     found: dict[str, Any] = dict(variables)
-    factors: dict[str, float | None] = {}
+    data: dict[str, RandomVariable] = {}  # one part stands for each variable that is to be converted
     for name in names:
         value = found[name]
         unit = declared[name].unit if name in declared else ""
         with within("variables", name):
-            if not getattr(value, "stated_unit", ""):
+            if isinstance(value, Quantity) or value._is_written:
                 found[name] = in_unit(value, unit)
-            elif unit and (factor := stated_factor(value, unit)) != 1:
-                factors[name] = factor
-    if factors:
-        has_written_units = any(found[name] is not variables[name] for name in names)
-        found |= _data_in_units(state, found, factors, may_be_left=not has_written_units)
+            elif unit and (parts := [part for part in data_of(value) if stated_factor(part, unit) != 1]):
+                data[name] = parts[0]
+    if data:
+        written = {name for name in names if found[name] is not variables[name]}
+        found |= _data_in_units(state, found, data, written)
     return variables if all(found[name] is variables[name] for name in names) else found
 
 
@@ -48,27 +50,58 @@ def _carries_unit(value: RandomVariable | float) -> bool:
 
 
 def _data_in_units(
-    state: LimitState, variables: Mapping[str, Any], factors: Mapping[str, float | None], *, may_be_left: bool
-) -> dict[str, Converted]:
-    known = {name: factor or 1.0 for name, factor in factors.items()}
-    is_absurd = _is_near_failure(state, variables, known) is False
-    is_left = is_absurd and may_be_left and _is_near_failure(state, variables, dict.fromkeys(known, 1.0))
-    found = {}
-    for name, factor in factors.items():
-        variable = variables[name]
-        unit = state.declared_inputs[name].unit
+    state: LimitState, variables: Mapping[str, Any], data: Mapping[str, RandomVariable], written: Set[str]
+) -> dict[str, RandomVariable]:
+    units = {name: state.declared_inputs[name].unit for name in data}
+    factors = {name: stated_factor(part, units[name]) or 1.0 for name, part in data.items()}
+    judged = {**variables, **data}
+    near_if_turned = _is_near_failure(state, judged, factors)
+    near_if_left = _is_near_failure(state, judged, dict.fromkeys(data, 1.0))
+    stated = {name: part.stated_unit for name, part in data.items() if factors[name] != 1}
+    bare = {name: value for name, value in variables.items() if name not in written and not _carries_unit(value)}
+    evidence = unit_evidence(state, bare | {name: data[name] for name in stated}, stated)
+    is_left = not written and (evidence.suits_data or bool(near_if_turned is False and near_if_left))
+    is_settled = bool(written) or near_if_left is False
+
+    def turned(name: str, part: RandomVariable) -> RandomVariable:
+        given, unit = part.stated_unit, units[name]
+        if (factor := stated_factor(part, unit)) == 1:
+            return part
         doubt = ""
-        if factor is None and is_absurd:
-            doubt = (
-                f"'{variable.stated_unit}' is no unit that windrel knows, so the data is taken as {unit}. Give `scale`."
-            )
-        found[name] = Converted(variable=variable, factor=1.0 if is_left else known[name], unit=unit, doubt=doubt)
+        if factor is None:
+            if near_if_turned is False:
+                doubt = f"'{given}' is no unit that windrel knows, so the data is taken as {unit}. Give `scale`."
+        elif not is_left:
+            doubt = _doubt_beside(variables[name], part, factor, unit)
+            doubt = doubt or evidence.doubt(given, unit, is_settled=is_settled)
+        elif any(stated_factor(other, unit) != factor for other in data_of(variables[name])):
+            doubt = f"The part in {given} is mixed as it is with data in another unit. Give each a `scale`."
+        return Converted(variable=part, factor=1.0 if is_left else factor or 1.0, unit=unit, doubt=doubt)
+
+    found = {}
+    for name in data:
+        with within("variables", name):
+            found[name] = with_data(variables[name], partial(turned, name))
     return found
+
+
+def _doubt_beside(whole: RandomVariable, part: RandomVariable, factor: float, unit: str) -> str:
+    """A warning of a bare limit or part that has the size of the data before its conversion, and not after."""
+    if part.depends_on or not (median := abs(float(part.ppf(0.5)))):
+        return ""
+    for size in bare_sizes(whole):
+        if 0.1 < abs(size) / median < 10 and not 1 / 30 < abs(size) / (median * factor) < 30:
+            return (
+                f"The limit or part of {size:.4g} has no unit and is taken in {unit}, but has the size of the data in "
+                f"{part.stated_unit}. Write it with its unit."
+            )
+    return ""
 
 
 def _is_near_failure(state: LimitState, variables: Variables, factors: Mapping[str, float]) -> bool | None:
     """Whether the median design, with these factors on its data, is one that somebody could mean. None if unknown."""
-    x: dict[str, Any] = {TIME: _AGE}
+    x: dict[str, Any] = {name: 1.0 for name, one in state.declared_inputs.items() if one.role == "model uncertainty"}
+    x[TIME] = _AGE
     given = {**as_variables(state.defaults), **variables}
     for name, value in sorted(given.items(), key=lambda pair: bool(getattr(pair[1], "depends_on", ()))):
         if not isinstance(value, RandomVariable):

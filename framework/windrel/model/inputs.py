@@ -11,21 +11,29 @@ class Input(str):
     """The name of an input, with what it is. It stands in `inputs` wherever a plain name may.
 
     `unit` is "1" for a pure number. A `yearly` input is a year's extreme, and is drawn anew each year. `source` says
-    where its default comes from.
+    where its default comes from. `plausible` bounds the sizes that anybody could mean, which tells kN from N.
     """
 
     unit: str
     role: Role | None
     yearly: bool
     source: str
+    plausible: tuple[float, float] | None
 
     def __new__(
-        cls, name: str, unit: str = "", role: Role | None = None, *, yearly: bool = False, source: str = ""
+        cls,
+        name: str,
+        unit: str = "",
+        role: Role | None = None,
+        *,
+        yearly: bool = False,
+        source: str = "",
+        plausible: tuple[float, float] | None = None,
     ) -> Self:
         if role not in (None, *get_args(Role)):
             raise InputError(f"cannot have the role {shown(role)}. {suggest(str(role), get_args(Role))}", name)
         declared = super().__new__(cls, name)
-        vars(declared).update(unit=unit, role=role, yearly=yearly, source=source)
+        vars(declared).update(unit=unit, role=role, yearly=yearly, source=source, plausible=plausible)
         return declared
 
     def renamed(self, name: str) -> "Input":

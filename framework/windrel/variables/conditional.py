@@ -86,6 +86,22 @@ class Conditional(DependentVariable):
     def depends_on(self) -> tuple[str, ...]:
         return self._recipe[0]
 
+    @cached_property
+    def _alike(self) -> tuple[RandomVariable, ...]:
+        if callable(self.variable) or "variable" not in self.variable:
+            return ()
+        if not getattr(registry().find(RandomVariable, self.variable["type"]), "keeps_unit", False):
+            return ()
+        with within("variable", "variable"):
+            return (RandomVariable.build(self.variable["variable"]),)
+
+    def _with_alike(self, parts: tuple[RandomVariable, ...]) -> RandomVariable:
+        return attrs.evolve(self, variable={**self.variable, "variable": parts[0]})
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(warning for part in self._alike for warning in part.warnings)
+
     def branch_conditions(self) -> tuple[tuple[Margin, ...], ...]:
         found = (gaps for formula in self._recipe[2] for _, gaps in cases(formula.tree))
         return tuple(tuple(map(as_function, gaps)) for gaps in islice(found, MOST_BRANCHES))

@@ -1,5 +1,6 @@
 """A variable in another unit."""
 
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -73,6 +74,8 @@ def stated_factor(variable: RandomVariable, unit: str) -> float | None:
     try:
         return unit_factor(given, unit)
     except InputError as error:
+        if " or " in given and all(map(is_unit, given.split(" or "))):
+            raise InputError(f"the rows of its data are in {given}. Pick those of one unit with `where`.") from None
         if not (is_unit(given) and is_unit(unit)) or given.casefold() in ("min", "-"):
             return None
         raise InputError(f"the unit of its data does not fit: {error.message} Check it, or give `scale`.") from None
@@ -80,10 +83,37 @@ def stated_factor(variable: RandomVariable, unit: str) -> float | None:
 
 def converted(variable: RandomVariable, unit: str) -> RandomVariable:
     """A model without units takes data as it is, and refuses parameters with units."""
-    if not variable.stated_unit:
+    if variable._is_written:
         return _with_parameters_in(variable, unit)
-    factor = stated_factor(variable, unit) if unit else None
-    return variable if factor in (None, 1) else Converted(variable=variable, factor=factor or 1, unit=unit)
+
+    def turned(data: RandomVariable) -> RandomVariable:
+        factor = stated_factor(data, unit) if unit else None
+        return data if factor in (None, 1) else Converted(variable=data, factor=factor or 1, unit=unit)
+
+    return with_data(variable, turned)
+
+
+def data_of(variable: RandomVariable) -> list[RandomVariable]:
+    """The variable, or else its parts, whose data states a unit."""
+    return [variable] if variable.stated_unit else [data for part in variable._alike for data in data_of(part)]
+
+
+def with_data(variable: RandomVariable, change: Callable[[RandomVariable], RandomVariable]) -> RandomVariable:
+    """The variable with each of `data_of` changed on its own."""
+    if variable.stated_unit:
+        return change(variable)
+    parts = tuple(with_data(part, change) for part in variable._alike)
+    is_same = all(new is old for new, old in zip(parts, variable._alike, strict=True))
+    return variable if is_same else variable._with_alike(parts)
+
+
+def bare_sizes(variable: RandomVariable) -> list[float]:
+    """The limits, and the medians of the parts, that stand beside its data without a unit."""
+    if variable.stated_unit:
+        return []
+    if not variable.carries_unit:
+        return [] if variable.depends_on else [float(variable.ppf(0.5))]
+    return [*variable._bare_limits, *(size for part in variable._alike for size in bare_sizes(part))]
 
 
 def _with_parameters_in(variable: RandomVariable, unit: str) -> RandomVariable:

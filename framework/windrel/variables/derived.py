@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -13,7 +13,7 @@ from windrel.errors import InputError, shown, within
 from windrel.output.figure import Figure
 from windrel.output.table import Table
 from windrel.plugin.building import as_declared
-from windrel.units import in_unit
+from windrel.units import Quantity, in_unit
 from windrel.variables.branches import Margin
 from windrel.variables.family import SIZED, parameter
 from windrel.variables.random_variable import RandomVariable
@@ -26,16 +26,30 @@ class Wrapper(RandomVariable):
 
     variable: RandomVariable = attrs.field(converter=as_declared)
 
+    keeps_unit: ClassVar[bool] = False
+    """Whether its values have the unit of `variable`, so that the unit of any data is passed on."""
+
+    @property
+    def stated_unit(self) -> str:
+        return str(self.variable.stated_unit) if self.keeps_unit and not self._bare_limits else ""
+
+    @property
+    def _alike(self) -> tuple[RandomVariable, ...]:
+        return (self.variable,) if self.keeps_unit else ()
+
+    def _with_alike(self, parts: tuple[RandomVariable, ...]) -> RandomVariable:
+        return attrs.evolve(self, variable=parts[0])
+
     @property
     def depends_on(self) -> tuple[str, ...]:
         return self.variable.depends_on
 
     def given(self, x: Mapping[str, Any]) -> RandomVariable:
-        return attrs.evolve(self, variable=self.variable.given(x)) if self.depends_on else self
+        return self._with_alike((self.variable.given(x),)) if self.depends_on else self
 
     def expand(self, name: str) -> Mapping[str, RandomVariable]:
         parts = self.variable.expand(name)
-        return {**parts, name: self if parts[name] is self.variable else attrs.evolve(self, variable=parts[name])}
+        return {**parts, name: self if parts[name] is self.variable else self._with_alike((parts[name],))}
 
     def outside(self, x: Mapping[str, float]) -> tuple[str, ...]:
         return self.variable.outside(x)
@@ -84,7 +98,12 @@ def _between(low: Array, high: Array) -> Array:
 
 @attrs.frozen(kw_only=True)
 class Truncated(Wrapper):
-    """`variable`, given that it lies between `lower` and `upper`. Moments given to it hold before truncation."""
+    """`variable`, given that it lies between `lower` and `upper`. Moments given to it hold before truncation.
+
+    A limit without a unit is in the model's, whatever unit the variable's data states.
+    """
+
+    keeps_unit = True
 
     lower: float | None = attrs.field(default=None, validator=parameter(), metadata=SIZED)
     upper: float | None = attrs.field(default=None, validator=parameter(), metadata=SIZED)
@@ -92,21 +111,30 @@ class Truncated(Wrapper):
     def __attrs_post_init__(self) -> None:
         if self.lower is None and self.upper is None:
             raise InputError("give `lower`, `upper` or both.")
-        for name in ("lower", "upper") if self.stated_unit else ():
-            with within(name):
-                object.__setattr__(self, name, in_unit(getattr(self, name), self.stated_unit))
         if np.ndim(ordered := self._limits[0] < self._limits[1]) == 0 and not ordered:
             raise InputError(f"must be above lower = {shown(self.lower)}, not {shown(self.upper)}.", "upper")
-        if not self.depends_on and np.ndim(self._mass) == 0 and np.isnan(self._mass):
-            raise InputError("the variable never lies between {:g} and {:g}.".format(*self._limits))
+        awaits_unit = self.variable.carries_unit and not self.stated_unit
+        if not self.depends_on and not awaits_unit:
+            self._mass  # noqa: B018 - refuses limits that leave nothing
+
+    def _with_alike(self, parts: tuple[RandomVariable, ...]) -> RandomVariable:
+        """The new variable may state no unit, so the limits go with it as numbers in that of the data."""
+        lower, upper = (in_unit(end, self.stated_unit) if self.stated_unit else end for end in (self.lower, self.upper))
+        return attrs.evolve(self, variable=parts[0], lower=lower, upper=upper)
 
     @property
-    def stated_unit(self) -> str:
-        return str(self.variable.stated_unit)
+    def _bare_limits(self) -> tuple[float, ...]:
+        limits = (limit for limit in (self.lower, self.upper) if limit is not None and not isinstance(limit, Quantity))
+        return tuple(float(np.max(limit)) for limit in limits if np.any(limit))
 
-    @property
+    @cached_property
     def _limits(self) -> tuple[float, float]:
-        return -math.inf if self.lower is None else self.lower, math.inf if self.upper is None else self.upper
+        limits = {"lower": self.lower, "upper": self.upper}
+        for name in limits if self.stated_unit else ():
+            with within(name):
+                limits[name] = in_unit(limits[name], self.stated_unit)
+        lower, upper = limits.values()
+        return -math.inf if lower is None else lower, math.inf if upper is None else upper
 
     @cached_property
     def _scores(self) -> tuple[Array, Array]:
@@ -118,6 +146,11 @@ class Truncated(Wrapper):
     def _mass(self) -> Array:
         """The probability between the limits; NaN where a conditional variable leaves none."""
         mass = _between(*self._scores)
+        if mass.ndim == 0 and not mass > 1e-280:
+            message = "the variable never lies between {:g} and {:g}.".format(*self._limits)
+            if unit := getattr(self.variable, "unit", ""):
+                message += f" A limit without a unit is in the model's, {unit}. Write it with its unit."
+            raise InputError(message)
         return np.where(mass > 1e-280, mass, np.nan)
 
     def from_normal(self, u: Array) -> Array:
@@ -146,9 +179,7 @@ class Maximum(Wrapper):
 
     n: float = attrs.field(validator=parameter(above=0))
 
-    @property
-    def stated_unit(self) -> str:
-        return str(self.variable.stated_unit)
+    keeps_unit = True
 
     def from_normal(self, u: Array) -> Array:
         return self.variable.from_normal(scipy.special.ndtri_exp(scipy.special.log_ndtr(u) / self.n))
@@ -176,13 +207,20 @@ class Mixture(RandomVariable):
             raise InputError(f"{len(self.weights)} weights do not fit {len(self.variables)} variables.", "weights")
         if abs(sum(self.weights) - 1) > 2e-3 or min(self.weights) < 0:
             raise InputError(f"must be probabilities that add up to 1, not {shown(list(self.weights))}.", "weights")
-        if any(part.depends_on or np.ndim(part.ppf(0.5)) for part in self.variables):
+        if any(part.depends_on or (not part.carries_unit and np.ndim(part.ppf(0.5))) for part in self.variables):
             raise InputError("the parts of a mixture cannot be conditional.", "variables")
 
     @property
     def stated_unit(self) -> str:
         units = {part.stated_unit for part in self.variables}
         return units.pop() if len(units) == 1 else ""
+
+    @property
+    def _alike(self) -> tuple[RandomVariable, ...]:
+        return self.variables
+
+    def _with_alike(self, parts: tuple[RandomVariable, ...]) -> RandomVariable:
+        return attrs.evolve(self, variables=parts)
 
     @cached_property
     def _shares(self) -> Array:

@@ -155,9 +155,26 @@ class RandomVariable(Pluggable, Presentable):
 
     @cached_property
     def carries_unit(self) -> bool:
-        """Whether it has a `stated_unit`, or parameters that were written with units."""
+        """Whether it or a part of it has a `stated_unit`, or parameters that were written with units."""
+        return bool(self.stated_unit) or self._is_written or any(part.carries_unit for part in self._alike)
+
+    @cached_property
+    def _is_written(self) -> bool:
         parts = (inner for part in parts_of(self).values() for inner in (part if type(part) is tuple else (part,)))
-        return bool(self.stated_unit) or any(map(_is_written_with_unit, parts))
+        return any(map(_is_written_with_unit, parts)) and not self.stated_unit
+
+    @property
+    def _alike(self) -> "tuple[RandomVariable, ...]":
+        """The variables that it is made of and that have its unit."""
+        return ()
+
+    def _with_alike(self, parts: "tuple[RandomVariable, ...]") -> "RandomVariable":
+        return self
+
+    @property
+    def _bare_limits(self) -> tuple[float, ...]:
+        """Its own numbers that stand beside `_alike` without a unit."""
+        return ()
 
     def details(self) -> dict[str, Any]:
         """Named values for the JSON output, such as those of a fit."""
@@ -187,9 +204,7 @@ class RandomVariable(Pluggable, Presentable):
 def _is_written_with_unit(value: Any) -> bool:
     if value is None or type(value) is float:
         return False
-    return isinstance(value, Quantity) or (
-        isinstance(value, RandomVariable) and value.carries_unit and not value.stated_unit
-    )
+    return isinstance(value, Quantity) or (isinstance(value, RandomVariable) and value._is_written)
 
 
 def at_nodes(variable: RandomVariable) -> Array:

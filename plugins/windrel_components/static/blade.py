@@ -26,7 +26,14 @@ class BladeRoot(Component):
     (1, 0.05); it takes the strength of a laminate as lognormal with a cov of 0.10.
     """
 
-    inputs = (X_R_OF_BENDING, *TUBE, Input("strength", "Pa", "strength"), MOMENT, MOMENT.renamed("M_edge"), WEIGHT)
+    inputs = (
+        X_R_OF_BENDING,
+        *TUBE,
+        Input("strength", "Pa", "strength", plausible=(1e7, 5e9)),
+        MOMENT,
+        MOMENT.renamed("M_edge"),
+        WEIGHT,
+    )
     positive = ("diameter", "thickness", "strength")
     defaults = MappingProxyType({"X_R": Lognormal(mean=1, cov=0.05), "M_edge": 0.0, "N": 0.0})
     load_input, strength_input, parameter = "M", "strength", "thickness"

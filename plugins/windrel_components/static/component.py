@@ -16,9 +16,9 @@ TINY = 1e-30
 X_R = Input("X_R", "1", "model uncertainty")
 X_R_OF_BENDING = Input("X_R", "1", "model uncertainty", source="Nielsen, Toft and Violato 2023, table 1")
 TUBE = Input("diameter", "m", "dimension"), Input("thickness", "m", "dimension")
-MOMENT = Input("M", "Nm", "variable load", yearly=True)
-WEIGHT = Input("N", "N", "permanent load")
-MODULUS = Input("E", "Pa", "strength", source="the usual value for steel")
+MOMENT = Input("M", "Nm", "variable load", yearly=True, plausible=(1, 1e10))
+WEIGHT = Input("N", "N", "permanent load", plausible=(1, 5e8))
+MODULUS = Input("E", "Pa", "strength", source="the usual value for steel", plausible=(1e9, 1e12))
 
 Values = Mapping[str, Any]
 """Each input, as an array or as one number."""

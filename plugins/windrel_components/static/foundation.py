@@ -11,11 +11,17 @@ import numpy as np
 from windrel import Array, Input
 from windrel_components.static.component import MOMENT, TINY, WEIGHT, X_R, Component, Range, Values, fade, in_tension
 
-_BASE = (X_R, Input("diameter", "m", "dimension"), MOMENT, WEIGHT, Input("base_weight", "Pa", "permanent load"))
+_BASE = (
+    X_R,
+    Input("diameter", "m", "dimension"),
+    MOMENT,
+    WEIGHT,
+    Input("base_weight", "Pa", "permanent load", plausible=(1e3, 5e5)),
+)
 _LEVER = Input("lever", "m", "dimension")
-_SU = Input("su", "Pa", "strength")
+_SU = Input("su", "Pa", "strength", plausible=(3e3, 2.5e6))
 _TAN_PHI = Input("tan_phi", "1", "strength")
-_SURCHARGE = Input("surcharge", "Pa", "permanent load")
+_SURCHARGE = Input("surcharge", "Pa", "permanent load", plausible=(500, 4e5))
 _NOTATION = """\
 M is the moment about the underside of the base, in Nm. The vertical force is V = N + base_weight · π R², with N in N,
 R half the `diameter` in m, and the weight of base and backfill, less buoyancy, in Pa. The horizontal force is
@@ -126,7 +132,7 @@ class DrainedBearing(_Bearing):
     Source: API RP 2GEO without its depth factor, as the groundhog library documents it.
     """
 
-    inputs = (*_BASE, _LEVER, _TAN_PHI, Input("unit_weight", "N/m³", "strength"), _SURCHARGE)
+    inputs = (*_BASE, _LEVER, _TAN_PHI, Input("unit_weight", "N/m³", "strength", plausible=(1e3, 1e5)), _SURCHARGE)
     positive = ("diameter", "lever", "tan_phi", "unit_weight")
     strength_input = "tan_phi"
 

@@ -38,8 +38,8 @@ class GroutedConnection(Component):
     inputs = (
         X_R,
         *(Input(name, "m", "dimension") for name in _SHAPE),
-        Input("fc", "Pa", "strength"),
-        Input("E_grout", "Pa", "strength"),
+        Input("fc", "Pa", "strength", plausible=(5e6, 5e8)),
+        Input("E_grout", "Pa", "strength", plausible=(1e9, 2e11)),
         MODULUS,
         Input("N", "N", "variable load", yearly=True),
     )

@@ -25,7 +25,7 @@ from windrel_components.static.component import (
 from windrel_components.static.tube import core_radius, second_moment, section_modulus
 
 STEEL_MODULUS = 210e9
-_FY = Input("fy", "Pa", "strength")
+_FY = Input("fy", "Pa", "strength", plausible=(1e7, 5e9))
 _MAY_BUCKLE = "So thin a wall may buckle before it yields: check tower-buckling."
 _QUALITY = {"A": 40, "B": 25, "C": 16}
 _BOUNDARY = {"clamped": 6, "clamped-pinned": 3, "pinned": 1, "BC1-BC1": 6, "BC1-BC2": 3, "BC2-BC2": 1}

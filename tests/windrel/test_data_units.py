@@ -65,6 +65,12 @@ def test_data_inside_a_conditional_variable_is_converted():
     assert found.cdf(100e6) == pytest.approx(EXACT.cdf(100e6) ** 3, rel=1e-6)
 
 
+@pytest.mark.parametrize(("mean", "warned"), [("1.1 * M0", True), ("1100 * M0", False)])
+def test_data_that_reaches_an_input_through_a_formula_is_warned_of(mean, warned):
+    problem = tower(Conditional(variable={"type": "normal", "mean": mean, "cov": 0.05}), M0=fit())
+    assert any("Give M0 a `scale`" in warning for warning in problem.warnings) == warned
+
+
 def test_a_bare_limit_or_part_with_the_size_of_the_data_is_named():
     mixture = Mixture(variables=[fit(), Normal(mean=130e3, std=1e4)], weights=[0.9, 0.1])
     for load in (mixture, Truncated(variable=fit(), lower=80e3)):

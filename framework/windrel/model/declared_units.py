@@ -1,6 +1,7 @@
 """Variables in the units that a limit state declares."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Iterator, Mapping, Set
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from windrel.errors import WindrelError, within
 from windrel.model.limit_state import TIME, LimitState
 from windrel.model.unit_evidence import unit_evidence
-from windrel.units import Quantity, in_unit
+from windrel.units import Quantity, in_unit, unit_factor
 from windrel.variables.converted import Converted, bare_sizes, data_of, stated_factor, with_data
 from windrel.variables.random_variable import RandomVariable, as_variables
 
@@ -43,6 +44,25 @@ def in_declared_units(state: LimitState, variables: Variables) -> Variables:
         written = {name for name in names if found[name] is not variables[name]}
         found |= _data_in_units(state, found, data, written)
     return variables if all(found[name] is variables[name] for name in names) else found
+
+
+def unconverted_parents(state: LimitState, variables: Mapping[str, Any]) -> Iterator[str]:
+    """Warnings of an input that has the size of data in another unit, which reaches it only through a formula."""
+    declared = state.declared_inputs
+    for name, child in variables.items():
+        parents = getattr(child, "depends_on", ()) if name in declared else ()
+        for parent in parents:
+            if parent in declared or not (given := getattr(variables.get(parent), "stated_unit", "")):
+                continue
+            with suppress(WindrelError, LookupError), np.errstate(all="ignore"):
+                values = {other: variables[other] for other in parents}
+                x = {other: v.ppf(0.5) if isinstance(v, RandomVariable) else v for other, v in values.items()}
+                ratio, unit = np.abs(child.given(x).ppf(0.5) / x[parent]), declared[name].unit
+                if 0.1 < ratio < 10 and not 1 / 30 < ratio / unit_factor(given, unit) < 30:
+                    yield (
+                        f"{name} is taken in {unit}, but has the size of {parent}, whose data is in {given} and is not "
+                        f"converted, as the model states no unit for it. Give {parent} a `scale`."
+                    )
 
 
 def _carries_unit(value: RandomVariable | float) -> bool:

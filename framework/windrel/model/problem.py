@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from windrel.errors import InputError, suggest, texts
-from windrel.model.declared_units import in_declared_units
+from windrel.model.declared_units import in_declared_units, unconverted_parents
 from windrel.model.expression import Expression
 from windrel.model.limit_state import TIME, LimitState
 from windrel.model.observation import Observation, in_units_of
@@ -234,6 +234,7 @@ class Problem:
         used.update(name for variable in self.joint.random.values() for name in variable.depends_on)
         used.update(name for seen in self.observations for name in seen.inputs)
         found = [*self.joint.warnings, *texts(slip for part in self._states for slip in slips_of(type(part)))]
+        found += unconverted_parents(self.limit_state, self.variables)
         for name in self.variables:
             if name not in used:
                 near = get_close_matches(name, sorted(used), n=1, cutoff=0.8)

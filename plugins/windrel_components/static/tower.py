@@ -26,7 +26,7 @@ from windrel_components.static.component import (
 from windrel_components.static.tube import core_radius, radius_and_wall, second_moment, section_modulus
 
 STEEL_MODULUS = 210e9
-_FY = Input("fy", "Pa", "strength")
+_FY = Input("fy", "Pa", "strength", plausible=(1e7, 5e9))
 # A system shares inputs by name, and a bolt or a weld beside the tower may well have its own "shear".
 _SHEAR = Input("section_shear", "N", "variable load", yearly=True)
 _TORSION = Input("section_torsion", "Nm", "variable load", yearly=True)

@@ -26,7 +26,7 @@ _EDITED = (-1, -1)
 _PROGRAM = "an external program"
 _UNSEEN = dict.fromkeys(("subprocess.Popen", "os.system", "os.posix_spawn", "os.spawn"), _PROGRAM)
 _UNSEEN["socket.connect"] = "a network connection"
-_EVENTS = frozenset(("open", "sqlite3.connect", "os.listdir", "os.scandir", *_UNSEEN))
+_EVENTS = frozenset(("open", "sqlite3.connect", "os.listdir", "os.scandir", "os.mkdir", "os.link", *_UNSEEN))
 _MACHINERY = (
     "importlib",
     "linecache",
@@ -48,6 +48,7 @@ class Reads:
 
     `earlier` holds what the block may use without opening it: the user's modules, and files that no field names and
     that a cache may hold. `unseen` says what else it used. `tally` counts kept work by its kind and fate.
+    `written` holds the files that it wrote, and `made` the folders that it created.
     """
 
     files: dict[str, Stamp] = attrs.field(factory=dict)
@@ -55,7 +56,8 @@ class Reads:
     earlier: dict[str, Stamp] = attrs.field(factory=dict)
     unseen: set[str] = attrs.field(factory=set)
     tally: Counter[tuple[str, str]] = attrs.field(factory=Counter)
-    _written: set[str] = attrs.field(factory=set, init=False)
+    written: set[str] = attrs.field(factory=set)
+    made: set[str] = attrs.field(factory=set)
     _started: int = attrs.field(factory=time.time_ns, init=False)
 
     def add(self, other: "Reads") -> None:
@@ -64,6 +66,8 @@ class Reads:
         self.named |= other.named
         self.unseen |= other.unseen
         self.tally += other.tally
+        self.written |= other.written
+        self.made |= other.made
 
     def add_modules(self) -> None:
         """A script's own file is left out: all that it gives the run is in the objects."""
@@ -76,11 +80,16 @@ class Reads:
         modules = (file for name, file in users_modules().items() if name != "__main__")
         return sorted({Path(file).absolute() for file in (*self.files, *self.named, *modules) if os.path.isfile(file)})
 
+    def is_product(self, file: str) -> bool:
+        """Whether the block wrote the file, or created it or a folder above it."""
+        above = Path(file).parents if self.made else ()
+        return file in self.written or not self.made.isdisjoint(map(str, (file, *above)))
+
     def _drop_products(self) -> None:
         """What the block wrote is no input. Nor is what changed while it ran an external program."""
         for file, stamp in list(self.files.items()):
             is_new = _PROGRAM in self.unseen and (stamp is None or stamp[1] >= self._started or stamp != stamp_of(file))
-            if file in self._written or (is_new and file not in self.named):
+            if self.is_product(file) or (is_new and file not in self.named):
                 del self.files[file]
 
 
@@ -151,26 +160,33 @@ def _libraries() -> tuple[str, ...]:
 def _heard(event: str, arguments: tuple[Any, ...]) -> None:
     if event not in _EVENTS or not _open or (caller := _caller()) is None:
         return
-    if event in ("open", "sqlite3.connect"):
-        is_written = event == "open" and bool(arguments[2] & _WRITING)
-        _opened(arguments[0], is_written=is_written)
+    if event == "open":
+        _opened(arguments[0], is_written=bool(arguments[2] & _WRITING), creates=bool(arguments[2] & os.O_CREAT))
+    elif event in ("sqlite3.connect", "os.link"):
+        _opened(arguments[0], creates=event == "sqlite3.connect")
+    elif event == "os.mkdir":
+        if not os.path.lexists(arguments[0]):
+            folder = os.fsdecode(arguments[0])
+            note(Reads(made={os.path.abspath(folder), os.path.realpath(folder)}))
     elif is_users(caller):
         if event in _UNSEEN:
             note(Reads(unseen={_UNSEEN[event]}))
             given = arguments[1] if event == "subprocess.Popen" and isinstance(arguments[1], list | tuple) else ()
             for word in given:
                 if isinstance(word, str | os.PathLike) and os.path.isfile(word):
-                    _opened(word, is_written=False)
+                    _opened(word)
         else:
-            _opened(arguments[0] or ".", is_written=False)
+            _opened(arguments[0] or ".")
 
 
 def _caller() -> str | None:
-    """The nearest module on the stack that is not Python's own. None where it is only importing, drawing or hashing."""
+    """The nearest module on the stack that is not Python's own. None where it imports, draws, hashes or deletes."""
     frame: Any = sys._getframe(2)
     while frame is not None:
         name = str(frame.f_globals.get("__name__"))
         if name in _MACHINERY or name.partition(".")[0] in _MACHINERY:
+            return None
+        if (name, frame.f_code.co_name) == ("shutil", "rmtree"):
             return None
         if name.partition(".")[0] not in sys.stdlib_module_names:
             return name
@@ -178,7 +194,7 @@ def _caller() -> str | None:
     return None
 
 
-def _opened(name: object, *, is_written: bool) -> None:
+def _opened(name: object, *, is_written: bool = False, creates: bool = False) -> None:
     if not isinstance(name, str | bytes | os.PathLike):
         return
     file = os.path.abspath(os.fsdecode(name))
@@ -186,8 +202,11 @@ def _opened(name: object, *, is_written: bool) -> None:
         return
     if os.path.exists(file) and not (os.path.isfile(file) or os.path.isdir(file)):  # a device or a pipe
         return
+    stamp = stamp_of(file)
     for reads in list(_open):
-        if is_written:
-            reads._written.add(file)
+        if is_written or (creates and stamp is None):
+            reads.written.add(file)
+        elif file not in reads.written and reads.is_product(file):  # a link in a scratch folder may lead to an input
+            reads.files.setdefault(os.path.realpath(file), stamp)
         else:
-            reads.files.setdefault(file, stamp_of(file))
+            reads.files.setdefault(file, stamp)

@@ -69,7 +69,11 @@ class Keeper:
             if trace is None or any(kind == "answers" for kind, _ in trace.reads.tally):
                 continue
             self._sealed.count(1)
-            if answer is not None and answer.conclusive and trace.files is not None and trace.files == ticket.files:
+            if answer is None or not answer.conclusive:
+                self._sealed.explain("not kept, since an error or an undecided answer is always computed again")
+            elif trace.files is None or trace.files != ticket.files:
+                self._sealed.explain("not kept, since a file that a field names changed or could not be read")
+            else:
                 reads = trace.reads
                 others = {file: stamp for file, stamp in reads.files.items() if file not in reads.named}
                 record = answer if isinstance(answer, Record) else Record.of(answer)

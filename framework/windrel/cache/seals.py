@@ -21,6 +21,7 @@ BY_NAME = frozenset(("import_module", "__import__", "modules", "run_path", "run_
 
 _ARGUMENTS = frozenset(("argv", "orig_argv", "parse_args", "parse_known_args"))
 _ENVIRONMENT = frozenset(("environ", "getenv"))
+_MOST_REASONS = 5
 _THIS_PROCESS = uuid.uuid4().hex
 _UNSEALED = "files that version 0.1 did not record"
 log = logging.getLogger("windrel")
@@ -68,6 +69,10 @@ class Sealed:
     def count(self, computed: int) -> None:
         note(Reads(tally=Counter({(self._kind, "computed"): computed})))
 
+    def explain(self, fate: str) -> None:
+        """Have the run say why one piece of work is of no use to later runs."""
+        note(Reads(tally=Counter([(self._kind, f"lost {fate}")])))
+
     def _unsealed(self, value: Any) -> dict[str, Any]:
         """Only a call of the first release has no seal."""
         if not isinstance(value, float | int):
@@ -75,13 +80,16 @@ class Sealed:
         return {"inputs": {}, "unseen": [_UNSEALED]}
 
     def _inputs(self, reads: Reads) -> dict[str, Any] | None:
-        inputs = {}
-        for file, stamp in (reads.earlier | reads.files).items():
-            inputs[file] = _state(file)
-            if stamp != stamp_of(file):
-                if file in reads.files:
-                    return None
-                inputs[file] = f"{_THIS_PROCESS} {inputs[file]}"  # which may still hold what was there before
+        stamps = reads.earlier | reads.files
+        inputs = {file: _state(file) for file in stamps}
+        changed = [file for file, stamp in stamps.items() if stamp != stamp_of(file)]
+        if spoiled := [file for file in changed if file in reads.files]:
+            self.explain(f"not kept, since {spoiled[0]} changed after it was read")
+            return None
+        if changed:
+            self.explain(f"kept for this process only, since {changed[0]} changed after the process started")
+        for file in changed:
+            inputs[file] = f"{_THIS_PROCESS} {inputs[file]}"  # which may still hold what was there before
         unseen = set(reads.unseen)
         if not _ARGUMENTS.isdisjoint(self._words):
             inputs["argv"] = _state("argv")
@@ -126,6 +134,11 @@ def tell_reuse(tally: Counter[tuple[str, str]], keep: object) -> None:
     totals = {kind: tally[kind, "reused"] + tally[kind, "computed"] for kind in ("answers", "calls")}
     shares = [f"{tally[kind, 'reused']} of {total} {kind}" for kind, total in totals.items() if total]
     print(f"Reused {' and '.join(shares) or 'nothing'} from {keep}.", file=sys.stderr)
+    lost = [(kind, fate, count) for (kind, fate), count in tally.items() if fate.startswith("lost ")]
+    for kind, fate, count in lost[:_MOST_REASONS]:
+        print(f"{count} of the {kind} {'was' if count == 1 else 'were'} {fate.removeprefix('lost ')}.", file=sys.stderr)
+    if rest := sum(count for _, _, count in lost[_MOST_REASONS:]):
+        print(f"{rest} more will not be reused either, for reasons of these kinds.", file=sys.stderr)
     for (kind, fate), count in tally.items():
         if fate == "damaged":
             log.warning(f"{count} of the {kind} in {keep} were damaged, and were computed again.")

@@ -1,0 +1,97 @@
+"""What a kept call rests on beside the files that it opens by their full names, and what it does not rest on."""
+
+import importlib
+import math
+import os
+import runpy
+import shutil
+import sqlite3
+import sys
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+import windrel
+from windrel import Normal
+
+VARIABLES = {"R": Normal(mean=10, std=1), "S": Normal(mean=10, std=1)}
+
+
+def exact(z):
+    """The index of the margin z R - S."""
+    return pytest.approx(10 * (z - 1) / math.hypot(z, 1), abs=1e-3)
+
+
+@pytest.fixture
+def solve(tmp_path, monkeypatch, capsys):
+    """The index for a function that gives z, and whether all calls were reused. `solve.said` is the run's message."""
+
+    def run(z):
+        margin = windrel.Function(function=lambda R, S: z() * R - S, vectorized=False)
+        found = windrel.solve(margin, VARIABLES, solver="form", keep=tmp_path / "kept", workers=1)
+        run.said = capsys.readouterr().err
+        return found.beta, f"Reused {found.calls} of {found.calls} calls" in run.said
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    return run
+
+
+def put(name, text):
+    Path(name).parent.mkdir(parents=True, exist_ok=True)
+    Path(name).write_text(str(text))
+
+
+def empty_scratch():
+    with tempfile.TemporaryDirectory():
+        return float(Path("model/z.txt").read_text())
+
+
+def copied_scratch():
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copytree("model", Path(folder, "copy"))
+        return float(next(Path(folder, "copy").iterdir()).read_text())
+
+
+def linked_scratch():
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "link").symlink_to(Path("model").absolute())
+        return float(Path(folder, "link", "z.txt").read_text())
+
+
+def fixed_scratch():
+    Path("work/deep").mkdir(parents=True)
+    shutil.rmtree("work")
+    with closing(sqlite3.connect("work.db")) as database:
+        database.execute("CREATE TABLE t (z)")
+    Path("work.db").unlink()
+    return float(Path("model/z.txt").read_text())
+
+
+@pytest.mark.parametrize("z", [empty_scratch, copied_scratch, linked_scratch, fixed_scratch])
+def test_what_a_call_created_is_no_input(solve, z):
+    put("model/z.txt", 2)
+    assert [solve(z), solve(z)] == [(exact(2), False), (exact(2), True)]
+    assert solve.said.count("\n") == 1
+    put("model/z.txt", 1.5)
+    assert solve(z) == (exact(1.5), False)
+
+
+def test_a_run_says_why_calls_were_not_kept(solve):
+    def z():
+        with Path("log.txt").open("r+") as stream:
+            stream.write(stream.read() + "called")
+        return 2
+
+    put("log.txt", "")
+    solve(z)
+    assert f"were not kept, since {Path('log.txt').absolute()} changed after it was read." in solve.said
+
+
+def test_a_run_says_why_an_answer_was_not_kept(run_cli, tmp_path):
+    study = tmp_path / "study.toml"
+    put(study, 'format = 1\n[[check]]\nlimit_state = "log(-1 - X * X)"\nvariables.X = {type="normal", mean=0, std=1}')
+    assert "1 of the answers was not kept, since an error" in run_cli("run", study, "--keep", tmp_path / "kept").stderr

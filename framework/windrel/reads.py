@@ -40,6 +40,7 @@ _WRITING = os.O_WRONLY | os.O_TRUNC | os.O_EXCL
 
 _open: list["Reads"] = []
 _remembered: dict[str, Stamp] = {}
+_remembered_names: dict[str, str] = {}
 
 
 @attrs.define(eq=False)
@@ -48,7 +49,8 @@ class Reads:
 
     `earlier` holds what the block may use without opening it: the user's modules, and files that no field names and
     that a cache may hold. `unseen` says what else it used. `tally` counts kept work by its kind and fate.
-    `written` holds the files that it wrote, and `made` the folders that it created.
+    `written` holds the files that it wrote, and `made` the folders that it created. `relative` gives the file
+    behind each name that was taken from the working folder.
     """
 
     files: dict[str, Stamp] = attrs.field(factory=dict)
@@ -58,6 +60,8 @@ class Reads:
     tally: Counter[tuple[str, str]] = attrs.field(factory=Counter)
     written: set[str] = attrs.field(factory=set)
     made: set[str] = attrs.field(factory=set)
+    relative: dict[str, str] = attrs.field(factory=dict)
+    _folder: str = attrs.field(default="", init=False)
     _started: int = attrs.field(factory=time.time_ns, init=False)
 
     def add(self, other: "Reads") -> None:
@@ -68,6 +72,7 @@ class Reads:
         self.tally += other.tally
         self.written |= other.written
         self.made |= other.made
+        self.relative |= other.relative
 
     def add_modules(self) -> None:
         """A script's own file is left out: all that it gives the run is in the objects."""
@@ -108,7 +113,9 @@ def recording(*, remember: bool = False) -> Iterator[Reads]:
     With `remember`, the block runs models, whose caches may hold its files for later blocks.
     """
     _install()
-    reads = Reads(earlier=dict(_remembered))
+    reads = Reads(earlier=dict(_remembered), relative=dict(_remembered_names))
+    with suppress(OSError):  # it may have been deleted
+        reads._folder = os.getcwd()
     _open.append(reads)
     try:
         yield reads
@@ -117,6 +124,7 @@ def recording(*, remember: bool = False) -> Iterator[Reads]:
         reads._drop_products()
         if remember:
             _remembered.update({file: stamp for file, stamp in reads.files.items() if file not in reads.named})
+            _remembered_names.update({name: file for name, file in reads.relative.items() if file in _remembered})
 
 
 def is_recording() -> bool:
@@ -173,8 +181,10 @@ def _heard(event: str, arguments: tuple[Any, ...]) -> None:
             note(Reads(unseen={_UNSEEN[event]}))
             given = arguments[1] if event == "subprocess.Popen" and isinstance(arguments[1], list | tuple) else ()
             for word in given:
-                if isinstance(word, str | os.PathLike) and os.path.isfile(word):
-                    _opened(word)
+                if isinstance(word, str | os.PathLike):
+                    file = os.path.join(os.fsdecode(arguments[2] or ""), word)  # the program's own working folder
+                    if os.path.isfile(file):
+                        _opened(file)
         else:
             _opened(arguments[0] or ".")
 
@@ -210,3 +220,6 @@ def _opened(name: object, *, is_written: bool = False, creates: bool = False) ->
             reads.files.setdefault(os.path.realpath(file), stamp)
         else:
             reads.files.setdefault(file, stamp)
+            if not os.path.isabs(name):
+                with suppress(ValueError):  # the block has moved to another drive
+                    reads.relative[os.path.join(os.curdir, os.path.relpath(file, reads._folder))] = file

@@ -95,3 +95,29 @@ def test_a_run_says_why_an_answer_was_not_kept(run_cli, tmp_path):
     study = tmp_path / "study.toml"
     put(study, 'format = 1\n[[check]]\nlimit_state = "log(-1 - X * X)"\nvariables.X = {type="normal", mean=0, std=1}')
     assert "1 of the answers was not kept, since an error" in run_cli("run", study, "--keep", tmp_path / "kept").stderr
+
+
+def by_relative_name():
+    return float(Path("model/z.txt").read_text())
+
+
+def by_resolved_name():
+    return float(Path("model/z.txt").resolve().read_text())
+
+
+def by_moving():
+    os.chdir("model")
+    try:
+        return float(Path("z.txt").read_text())
+    finally:
+        os.chdir("..")
+
+
+@pytest.mark.parametrize("z", [by_relative_name, by_resolved_name, by_moving])
+def test_a_relative_name_counts_by_the_file_that_it_names_now(solve, z):
+    put("a/model/z.txt", 2)
+    put("b/model/z.txt", 1.5)
+    os.chdir("a")
+    assert [solve(z), solve(z)] == [(exact(2), False), (exact(2), True)]
+    os.chdir("../b")
+    assert [solve(z), solve(z)] == [(exact(1.5), False), (exact(1.5), True)]

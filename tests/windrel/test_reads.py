@@ -286,3 +286,15 @@ def test_backslashes_in_a_path():
     Path("study.toml").write_text(study % r'"data\tower.csv"')
     with pytest.raises(InputError, match="as escapes in double quotes"):
         windrel.Study.load("study.toml")
+
+
+def test_a_kept_answer_follows_the_working_folder(varied_study):
+    def results(*flags, **options):
+        home = Path.cwd()
+        ran = command("run", home / "study.toml", "--json", "--plugin", home / "acme.py", *flags, **options)
+        return json.loads(ran.stdout)["results"]
+
+    Path("other").mkdir()
+    Path("other/allowance.txt").write_text("-1")
+    keep = "--keep", Path("kept").absolute()
+    assert results(*keep) != results(*keep, cwd="other") == results(cwd="other")

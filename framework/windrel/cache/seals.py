@@ -21,6 +21,7 @@ BY_NAME = frozenset(("import_module", "__import__", "modules", "run_path", "run_
 
 _ARGUMENTS = frozenset(("argv", "orig_argv", "parse_args", "parse_known_args"))
 _ENVIRONMENT = frozenset(("environ", "getenv"))
+_WORKING_FOLDER = frozenset(("getcwd", "cwd", "abspath", "absolute", "realpath", "resolve"))
 _MOST_REASONS = 5
 _THIS_PROCESS = uuid.uuid4().hex
 _UNSEALED = "files that version 0.1 did not record"
@@ -51,9 +52,12 @@ class Sealed:
         inputs = known["inputs"].items()
         if any(state not in (now := _state(name), f"{_THIS_PROCESS} {now}") for name, state in inputs):
             return None
-        files = {name: stamp_of(name) for name, _ in inputs if Path(name).is_absolute()}
+        relative = {name: str(Path(name).resolve()) for name, _ in inputs if name.startswith(os.curdir)}
+        absolute = [name for name, _ in inputs if Path(name).is_absolute()]
+        files = {file: stamp_of(file) for file in (*absolute, *relative.values())}
         fates = ["reused", *(f"unseen {what}" for what in known["unseen"])]
-        note(Reads(files=files, tally=Counter((self._kind, fate) for fate in fates)))
+        tally = Counter((self._kind, fate) for fate in fates)
+        note(Reads(files=files, relative=relative, unseen=set(known["unseen"]), tally=tally))
         return value
 
     def put(self, entries: Mapping[str, tuple[Any, Reads]]) -> None:
@@ -90,7 +94,10 @@ class Sealed:
             self.explain(f"kept for this process only, since {changed[0]} changed after the process started")
         for file in changed:
             inputs[file] = f"{_THIS_PROCESS} {inputs[file]}"  # which may still hold what was there before
+        inputs |= {name: inputs[file] for name, file in reads.relative.items() if file in stamps}
         unseen = set(reads.unseen)
+        if not _WORKING_FOLDER.isdisjoint(self._words):
+            inputs["cwd"] = _state("cwd")
         if not _ARGUMENTS.isdisjoint(self._words):
             inputs["argv"] = _state("argv")
         if not _ENVIRONMENT.isdisjoint(self._words):
@@ -108,6 +115,8 @@ def _state(name: str) -> str:
     try:
         if name == "argv" or name.startswith("$"):
             found: object = sys.argv[1:] if name == "argv" else os.environ.get(name[1:])
+        elif name == "cwd":
+            found = str(Path.cwd())
         elif Path(name).is_dir():
             found = sorted(path.name for path in Path(name).iterdir())
         else:

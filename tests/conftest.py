@@ -27,6 +27,7 @@ class Ran(NamedTuple):
 @pytest.fixture(autouse=True)
 def _nothing_read_before(monkeypatch):
     monkeypatch.setattr("windrel.reads._remembered", {})
+    monkeypatch.setattr("windrel.reads._executed", set())
 
 
 @pytest.fixture

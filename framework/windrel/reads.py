@@ -33,6 +33,7 @@ _MACHINERY = (
     "zipimport",
     "matplotlib",
     "windrel.reading",
+    "windrel.cache.implicit",
     "windrel.cache.store",
     "windrel.plugin.installation",
 )
@@ -41,6 +42,7 @@ _WRITING = os.O_WRONLY | os.O_TRUNC | os.O_EXCL
 _open: list["Reads"] = []
 _remembered: dict[str, Stamp] = {}
 _remembered_names: dict[str, str] = {}
+_executed: set[str] = set()
 
 
 @attrs.define(eq=False)
@@ -50,7 +52,8 @@ class Reads:
     `earlier` holds what the block may use without opening it: the user's modules, and files that no field names and
     that a cache may hold. `unseen` says what else it used. `tally` counts kept work by its kind and fate.
     `written` holds the files that it wrote, and `made` the folders that it created. `relative` gives the file
-    behind each name that was taken from the working folder.
+    behind each name that was taken from the working folder. `modules` gives the name of the user's module in each
+    file, or None if it was loaded during a run.
     """
 
     files: dict[str, Stamp] = attrs.field(factory=dict)
@@ -61,8 +64,9 @@ class Reads:
     written: set[str] = attrs.field(factory=set)
     made: set[str] = attrs.field(factory=set)
     relative: dict[str, str] = attrs.field(factory=dict)
+    modules: dict[str, str | None] = attrs.field(factory=dict)
     _folder: str = attrs.field(default="", init=False)
-    _started: int = attrs.field(factory=time.time_ns, init=False)
+    started: int = attrs.field(factory=time.time_ns, init=False)
 
     def add(self, other: "Reads") -> None:
         self.files = other.files | self.files
@@ -73,12 +77,15 @@ class Reads:
         self.written |= other.written
         self.made |= other.made
         self.relative |= other.relative
+        self.modules |= other.modules
 
     def add_modules(self) -> None:
         """A script's own file is left out: all that it gives the run is in the objects."""
-        for name, file in users_modules().items():
-            if name != "__main__" and (stamp := stamp_of(file)):
-                self.earlier[os.path.abspath(file)] = _EDITED if STARTED < stamp[1] / 1e9 <= time.time() else stamp
+        self.modules |= {os.path.abspath(file): name for name, file in users_modules().items() if name != "__main__"}
+        self.modules |= dict.fromkeys(_executed)
+        for file in self.modules:
+            if stamp := stamp_of(file):
+                self.earlier[file] = _EDITED if STARTED < stamp[1] / 1e9 <= time.time() else stamp
 
     def paths(self) -> list[Path]:
         """The files that it read, and the user's modules."""
@@ -93,7 +100,7 @@ class Reads:
     def _drop_products(self) -> None:
         """What the block wrote is no input. Nor is what changed while it ran an external program."""
         for file, stamp in list(self.files.items()):
-            is_new = _PROGRAM in self.unseen and (stamp is None or stamp[1] >= self._started or stamp != stamp_of(file))
+            is_new = _PROGRAM in self.unseen and (stamp is None or stamp[1] >= self.started or stamp != stamp_of(file))
             if self.is_product(file) or (is_new and file not in self.named):
                 del self.files[file]
 
@@ -166,6 +173,8 @@ def _libraries() -> tuple[str, ...]:
 
 
 def _heard(event: str, arguments: tuple[Any, ...]) -> None:
+    if event == "exec" and _open:
+        _loaded(getattr(arguments[0], "co_filename", ""))
     if event not in _EVENTS or not _open or (caller := _caller()) is None:
         return
     if event == "open":
@@ -204,11 +213,21 @@ def _caller() -> str | None:
     return None
 
 
+def _loaded(name: str) -> None:
+    """Code from this file is run, whether or not it becomes a module that Python lists."""
+    if name.endswith(".py") and not _is_installed(file := os.path.abspath(name)):
+        _executed.add(file)
+
+
+def _is_installed(file: str) -> bool:
+    return file.startswith(_libraries()) or "site-packages" in file or "dist-packages" in file
+
+
 def _opened(name: object, *, is_written: bool = False, creates: bool = False) -> None:
     if not isinstance(name, str | bytes | os.PathLike):
         return
     file = os.path.abspath(os.fsdecode(name))
-    if file.startswith(_libraries()) or "site-packages" in file or "dist-packages" in file:
+    if _is_installed(file):
         return
     if os.path.exists(file) and not (os.path.isfile(file) or os.path.isdir(file)):  # a device or a pipe
         return

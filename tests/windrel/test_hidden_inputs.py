@@ -121,3 +121,97 @@ def test_a_relative_name_counts_by_the_file_that_it_names_now(solve, z):
     assert [solve(z), solve(z)] == [(exact(2), False), (exact(2), True)]
     os.chdir("../b")
     assert [solve(z), solve(z)] == [(exact(1.5), False), (exact(1.5), True)]
+
+
+HELPERS = {
+    "argv in a function": "import sys\ndef z(): return float(sys.argv[1])",
+    "argv at import": "import sys\nZ = float(sys.argv[1])\ndef z(): return Z",
+    "environment in a function": "import os\ndef z(): return float(os.environ['ACME_Z'])",
+    "environment at import": "from os import getenv\nZ = float(getenv('ACME_Z'))\ndef z(): return Z",
+}
+
+
+def by_import():
+    return importlib.import_module("acme_z").z()
+
+
+def by_computed_import():
+    return importlib.import_module("ACME_Z".lower()).z()
+
+
+def by_running():
+    return runpy.run_path("acme_z.py")["z"]()
+
+
+@pytest.mark.parametrize("helper", HELPERS)
+@pytest.mark.parametrize("z", [by_import, by_computed_import, by_running])
+def test_a_helper_that_is_loaded_by_name_shows_what_it_uses(solve, monkeypatch, z, helper):
+    def solved(value):
+        monkeypatch.setattr(sys, "argv", ["script.py", value])
+        monkeypatch.setenv("ACME_Z", value)
+        try:
+            return solve(z)
+        finally:
+            sys.modules.pop("acme_z", None)
+
+    put("acme_z.py", HELPERS[helper])
+    assert [solved("2"), solved("2"), solved("1.5")] == [(exact(2), False), (exact(2), True), (exact(1.5), False)]
+
+
+FLAG = "model/corroded.flag"
+is_there = os.path.isfile
+
+
+@pytest.mark.parametrize(
+    "z",
+    [
+        lambda: 1.5 if os.path.exists("model/corroded.flag") else 2,  # noqa: PTH110
+        lambda: 1.5 if Path("model", "corroded.flag").exists() else 2,
+        lambda: 1.5 if Path(FLAG).is_file() else 2,
+        lambda: 1.5 if is_there(FLAG) else 2,
+    ],
+)
+def test_a_file_that_is_only_tested_for_counts(solve, z):
+    Path("model").mkdir()
+    assert [solve(z), solve(z)] == [(exact(2), False), (exact(2), True)]
+    put(FLAG, "")
+    assert solve(z) == (exact(1.5), False)
+    Path(FLAG).unlink()
+    assert solve(z)[0] == exact(2)
+
+
+def test_a_test_for_a_computed_name_gives_a_warning(solve, caplog):
+    for _ in range(2):
+        solve(lambda: 1.5 if Path("FLAG".lower()).exists() else 2)
+    assert "may rest on whether a file exists" in caplog.text
+
+
+def test_a_call_that_tests_for_its_own_output_is_reused(solve, caplog):
+    def z():
+        if not Path("work").exists():
+            Path("work").mkdir()
+        if Path("work/out.txt").exists():
+            Path("work/out.txt").unlink()
+        Path("work/out.txt").write_text("2")
+        return float(Path("work/out.txt").read_text())
+
+    solve(z)
+    shutil.rmtree("work")
+    assert (solve(z), caplog.text) == ((exact(2), True), "")
+
+
+@pytest.mark.parametrize(
+    "z",
+    [
+        lambda: float(Path(os.path.expandvars("$ACME_MODEL/z.txt")).read_text()),
+        lambda: float(Path(os.path.expandvars("${ACME_MODEL}/z.txt")).read_text()),
+        lambda: float(Path("~/z.txt").expanduser().read_text()),
+        lambda: float((Path.home() / "z.txt").read_text()),
+    ],
+)
+def test_a_name_that_is_expanded_follows_the_environment(solve, monkeypatch, z):
+    for value in (2, 1.5):
+        put(f"{value}/z.txt", value)
+        for name in ("ACME_MODEL", "HOME", "USERPROFILE"):
+            monkeypatch.setenv(name, str(Path(str(value)).absolute()))
+        assert [solve(z), solve(z)] == [(exact(value), False), (exact(value), True)]

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from windrel.cache.references import references, words_in
+from windrel.cache.references import references, texts_in, words_in
 from windrel.cache.store import FILE
 from windrel.errors import InputError
 from windrel.origins import is_library, is_users
@@ -95,6 +95,11 @@ def _is_exported(obj: Any, module: str | None, name: str) -> bool:
 
 def _global_generator() -> object:
     return getattr(np.random.random, "__self__", None)
+
+
+def _own_names(values: Iterable[object]) -> Iterator[str]:
+    """Those of the functions among the values, which `import ... as` hides."""
+    return (value.__name__ for value in values if isinstance(value, types.FunctionType | types.BuiltinFunctionType))
 
 
 def _is_dunder(name: str) -> bool:
@@ -213,8 +218,14 @@ class _Walk:
             others = getattr(obj, "__dict__", {}).items()
             fields |= {name: v for name, v in others if not isinstance(getattr(kind, name, None), cached_property)}
             self.named(fields.items())
+            self._hear(kind.__module__, fields.values())
         else:
             self._state(obj)
+
+    def _hear(self, home: str | None, values: Iterable[object]) -> None:
+        """A text that the user's code holds may name a file, a module or an environment variable."""
+        if is_users(home):
+            self.words.update(text for value in values for text in texts_in(value))
 
     def _path(self, path: Path) -> None:
         # The place counts too: equal files in two folders may include different neighbours.
@@ -248,11 +259,15 @@ class _Walk:
             except ValueError:
                 value = attrs.NOTHING
             self.named([(name, value)])
+            self._hear(home, [value])
         if is_library(home) and function.__globals__ is vars(sys.modules[str(home)]):  # such as a decorator's wrapper
             self.tag(_release(home))
         else:
             self.words.update(words_in(code) if is_users(home) else ())
-            self.named(dict(references(code, function.__globals__)).items())
+            used = dict(references(code, function.__globals__))
+            self.named(used.items())
+            self._hear(home, [*used.values(), function.__defaults__, function.__kwdefaults__])
+            self.words.update(_own_names(used.values()) if is_users(home) else ())
         self.trail.pop()
 
     def _class(self, cls: type) -> None:

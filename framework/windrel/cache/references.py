@@ -47,5 +47,14 @@ def words_in(code: types.CodeType) -> Iterator[str]:
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
             yield from words_in(constant)
-        elif isinstance(constant, str):
-            yield constant
+        else:
+            yield from texts_in(constant)
+
+
+def texts_in(value: object, depth: int = 2) -> Iterator[str]:
+    """The value if it is a text, or the texts in a plain collection."""
+    if isinstance(value, str):
+        yield value
+    elif depth and isinstance(value, tuple | list | set | frozenset | dict):
+        for part in (*value, *value.values()) if isinstance(value, dict) else value:
+            yield from texts_in(part, depth - 1)

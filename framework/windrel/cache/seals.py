@@ -12,16 +12,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from windrel.cache.implicit import implicit_inputs, is_implicit, value_of
 from windrel.cache.store import Store
 from windrel.reading import sha256
 from windrel.reads import Reads, note, recording, stamp_of
 
-BY_NAME = frozenset(("import_module", "__import__", "modules", "run_path", "run_module", "spec_from_file_location"))
-"""Words in code that can reach a module which no import statement shows."""
-
-_ARGUMENTS = frozenset(("argv", "orig_argv", "parse_args", "parse_known_args"))
-_ENVIRONMENT = frozenset(("environ", "getenv"))
-_WORKING_FOLDER = frozenset(("getcwd", "cwd", "abspath", "absolute", "realpath", "resolve"))
 _MOST_REASONS = 5
 _THIS_PROCESS = uuid.uuid4().hex
 _UNSEALED = "files that version 0.1 did not record"
@@ -95,15 +90,9 @@ class Sealed:
         for file in changed:
             inputs[file] = f"{_THIS_PROCESS} {inputs[file]}"  # which may still hold what was there before
         inputs |= {name: inputs[file] for name, file in reads.relative.items() if file in stamps}
-        unseen = set(reads.unseen)
-        if not _WORKING_FOLDER.isdisjoint(self._words):
-            inputs["cwd"] = _state("cwd")
-        if not _ARGUMENTS.isdisjoint(self._words):
-            inputs["argv"] = _state("argv")
-        if not _ENVIRONMENT.isdisjoint(self._words):
-            inputs |= {f"${name}": _state(f"${name}") for name in self._words if name.isidentifier()}
-            unseen.add("environment variables")
-        return {"inputs": inputs, "unseen": sorted(unseen)}
+        names, unseen = implicit_inputs(self._words, reads)
+        inputs |= {name: _state(name) for name in names}
+        return {"inputs": inputs, "unseen": sorted(unseen | reads.unseen)}
 
 
 def _checksum(key: str, text: str, known: Mapping[str, Any]) -> str:
@@ -111,12 +100,10 @@ def _checksum(key: str, text: str, known: Mapping[str, Any]) -> str:
 
 
 def _state(name: str) -> str:
-    """That of the command's arguments, of an environment variable, of a folder's names or of a file."""
+    """That of an implicit input, of a folder's names or of a file."""
     try:
-        if name == "argv" or name.startswith("$"):
-            found: object = sys.argv[1:] if name == "argv" else os.environ.get(name[1:])
-        elif name == "cwd":
-            found = str(Path.cwd())
+        if is_implicit(name):
+            found = value_of(name)
         elif Path(name).is_dir():
             found = sorted(path.name for path in Path(name).iterdir())
         else:

@@ -13,7 +13,8 @@ import attrs
 import numpy as np
 
 from windrel.cache.fingerprint import fingerprint
-from windrel.cache.seals import BY_NAME, Sealed
+from windrel.cache.implicit import BY_NAME
+from windrel.cache.seals import Sealed
 from windrel.cache.store import Store
 from windrel.errors import AnalysisError, InputError, WindrelError
 from windrel.model.expression import Expression

@@ -298,3 +298,17 @@ def test_a_kept_answer_follows_the_working_folder(varied_study):
     Path("other/allowance.txt").write_text("-1")
     keep = "--keep", Path("kept").absolute()
     assert results(*keep) != results(*keep, cwd="other") == results(cwd="other")
+
+
+@pytest.mark.parametrize("flag", ["--csv", "--report"])
+@pytest.mark.parametrize("helper", ["raise ValueError('no licence')", "Z = (2", "import acme_not_installed"])
+def test_no_output_replaces_a_helper_whose_import_fails(helper, flag):
+    plugin = PLUGIN.replace(", acme_helper", "").replace(
+        "return acme_helper", "import acme_helper\n        return acme_helper"
+    )
+    Path("acme.py").write_text(plugin)
+    Path("acme_helper.py").write_text(helper)
+    Path("study.toml").write_text(SMALL.replace("4 - X", "acme"))
+    ran = command("run", "study.toml", "--plugin", "acme.py", flag, "acme_helper.py")
+    assert (ran.returncode, Path("acme_helper.py").read_text()) == (2, helper)
+    assert "acme_helper.py is Python code" in ran.stderr

@@ -34,7 +34,7 @@ def references(code: types.CodeType, namespace: dict[str, Any]) -> Iterator[tupl
             level, names = steps[i - 2].argval, steps[i - 1].argval
             try:
                 yield name, importlib.__import__(name, namespace, None, names or (), level)
-            except ImportError:
+            except Exception:  # the call itself will report it
                 yield name, None
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):

@@ -4,6 +4,7 @@ import os
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from importlib.machinery import all_suffixes
 from pathlib import Path
 
 from windrel.errors import InputError
@@ -14,7 +15,7 @@ from windrel.reads import was_read
 def whole_file(target: str | os.PathLike[str]) -> Iterator[Path]:
     """An empty file that replaces `target` if the block fills it and ends without an error.
 
-    It never replaces what the run has read, a module of the user's, or a store of kept work.
+    It never replaces what the run has read, Python code, or a store of kept work.
     """
     real = Path(os.path.realpath(target))
     if real.exists() and not real.is_file():
@@ -38,6 +39,8 @@ def whole_file(target: str | os.PathLike[str]) -> Iterator[Path]:
 def _refuse_input(real: Path, target: object) -> None:
     if real.exists() and (real.name.startswith("windrel.sqlite") or was_read(real)):
         raise InputError(f"{target} is an input of this run, and was left as it is. Give another name.")
+    if real.exists() and real.name.lower().endswith(tuple(all_suffixes())):  # an import that fails leaves no module
+        raise InputError(f"{target} is Python code that the run may use, and was left as it is. Give another name.")
 
 
 @contextmanager

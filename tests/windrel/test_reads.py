@@ -312,3 +312,13 @@ def test_no_output_replaces_a_helper_whose_import_fails(helper, flag):
     ran = command("run", "study.toml", "--plugin", "acme.py", flag, "acme_helper.py")
     assert (ran.returncode, Path("acme_helper.py").read_text()) == (2, helper)
     assert "acme_helper.py is Python code" in ran.stderr
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="It needs a device that is always full.")
+@pytest.mark.parametrize("arguments", [("run", "study.toml", "--csv", "out.csv"), ("list", "--json"), ("--version",)])
+def test_a_full_standard_output_is_named(arguments):
+    Path("study.toml").write_text(SMALL)
+    with Path("/dev/full").open("w") as full:
+        ran = command(*arguments, capture_output=False, stdout=full, stderr=subprocess.PIPE)
+    assert (ran.returncode, ran.stderr) == (2, "error: Standard output cannot be written: No space left on device.\n")
+    assert Path("out.csv").exists() == ("out.csv" in arguments)

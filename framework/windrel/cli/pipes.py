@@ -1,4 +1,4 @@
-"""Output whose reader may leave early, as `head` does."""
+"""Output whose reader may leave early, as `head` does, or whose disk may be full."""
 
 import errno
 import os
@@ -11,10 +11,11 @@ _CLOSED = (errno.EPIPE, errno.EINVAL)  # the second is what Windows says
 
 
 class _Stream:
-    """Once the pipe is closed, the rest goes nowhere."""
+    """Once it cannot be written, the rest goes nowhere. `fault` says why, unless a pipe was closed."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
+        self.fault: str | None = None
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
@@ -31,16 +32,21 @@ class _Stream:
             action(*arguments)
         except OSError as error:
             if error.errno not in _CLOSED:
-                raise
+                self.fault = error.strerror or str(error)
             os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
 
 
 @contextmanager
 def surviving_closed_pipes() -> Iterator[None]:
-    """The command then ends as it would have, with its files and its own exit status."""
-    out, errors = (cast(TextIO, _Stream(stream)) for stream in (sys.stdout, sys.stderr))
-    with redirect_stdout(out), redirect_stderr(errors):
+    """The command then ends as it would have, with its files and its own exit status. Any other fault is status 2."""
+    out = _Stream(sys.stdout)
+    errors = _Stream(sys.stderr)
+    with redirect_stdout(cast(TextIO, out)), redirect_stderr(cast(TextIO, errors)):
         try:
             yield
         finally:
             out.flush()
+            if out.fault:
+                print(f"error: Standard output cannot be written: {out.fault}.", file=sys.stderr)
+            if out.fault or errors.fault:
+                sys.exit(2)

@@ -83,7 +83,7 @@ def test_what_a_call_created_is_no_input(solve, z):
 def test_a_run_says_why_calls_were_not_kept(solve):
     def z():
         with Path("log.txt").open("r+") as stream:
-            stream.write(stream.read() + "called")
+            stream.write(f"{len(stream.readlines())}\n")
         return 2
 
     put("log.txt", "")

@@ -37,6 +37,7 @@ from windrel.plugin.registry import load_plugin
 from windrel.plugin.template import Template
 from windrel.reading import decode_text
 from windrel.report import write_report
+from windrel.solving.assumptions import alternatives_of, assumptions_of
 from windrel.solving.cost_model import CostModel
 from windrel.solving.evaluator import Evaluator
 from windrel.solving.lifetime import Lifetime
@@ -83,9 +84,9 @@ __all__ = [
     "Outcome", "Pluggable", "Posterior", "Presentable", "Problem", "Product", "RandomVariable", "Rayleigh", "Record",
     "Result", "ResultWarning", "Scaled", "Scipy", "Solver", "Study", "Survival", "SweepAnswer", "Table", "Target",
     "Template", "TimeModel", "Truncated", "Uniform", "Verdict", "Weibull", "WholeWhenNew", "WindrelError", "Wrapper",
-    "as_declared", "as_names", "as_random", "as_target", "as_variable", "as_variables", "decode_text",
-    "failure_probability", "fit_posterior", "hookimpl", "in_declared_units", "in_unit", "independent_parts",
-    "input_files", "is_unit", "load_plugin", "normal_score", "number", "one_of", "plausibility", "print_json",
-    "print_table", "progress_bar", "reliability_index", "run_all", "solve", "spreadsheet_text", "suggest",
+    "alternatives_of", "as_declared", "as_names", "as_random", "as_target", "as_variable", "as_variables",
+    "assumptions_of", "decode_text", "failure_probability", "fit_posterior", "hookimpl", "in_declared_units", "in_unit",
+    "independent_parts", "input_files", "is_unit", "load_plugin", "normal_score", "number", "one_of", "plausibility",
+    "print_json", "print_table", "progress_bar", "reliability_index", "run_all", "solve", "spreadsheet_text", "suggest",
     "unit_factor", "whole_file", "with_observations", "within", "write_report", "yearly_parts",
 ]  # fmt: skip

@@ -10,6 +10,8 @@ from pathlib import Path
 STARTED = time.time()
 """A file that was edited after this may not hold the code that runs."""
 
+_PYTHONS_OWN = (sysconfig.get_path("stdlib"), str(Path(sys.base_prefix, "DLLs")))
+
 
 def is_library(name: str | None) -> bool:
     """Whether the module is part of Python, of windrel or of an installed package, and so is not edited."""
@@ -22,7 +24,7 @@ def is_library(name: str | None) -> bool:
     if top == "windrel" or "site-packages" in place or "dist-packages" in place:
         return True
     if top in sys.stdlib_module_names or top.startswith("_sysconfigdata"):
-        return not file or file.startswith((sysconfig.get_path("stdlib"), str(Path(sys.base_prefix, "DLLs"))))
+        return not file or file.startswith(_PYTHONS_OWN)
     return not place and top != name and is_library(top)
 
 

@@ -93,7 +93,8 @@ def test_a_run_says_why_calls_were_not_kept(solve):
 
 def test_a_run_says_why_an_answer_was_not_kept(run_cli, tmp_path):
     study = tmp_path / "study.toml"
-    put(study, 'format = 1\n[[check]]\nlimit_state = "log(-1 - X * X)"\nvariables.X = {type="normal", mean=0, std=1}')
+    never_fails = 'solver = "form"\nlimit_state = "1 + X * X"\nvariables.X = { type = "normal", mean = 0, std = 1 }'
+    put(study, f"format = 1\n[[check]]\n{never_fails}")
     assert "1 of the answers was not kept, since an error" in run_cli("run", study, "--keep", tmp_path / "kept").stderr
 
 

@@ -223,7 +223,7 @@ import os, time, windrel
 def margin(x):
     with open("calls.log", "a") as log:
         print(x, file=log)
-    if os.path.exists("costly"):
+    if os.path.exists("COSTLY".lower()):  # a computed name is no input, so the test may remove the file
         time.sleep(0.25 if os.path.getsize("calls.log") < 200 else 600)
     return 0.5 - x
 

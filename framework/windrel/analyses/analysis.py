@@ -41,6 +41,7 @@ class Analysis(Pluggable):
 
     kind = "analysis"
     hook = "windrel_analyses"
+    _built_once = ("variants",)  # as the study is loaded, when swept paths are taken from its folder
 
     name: str = attrs.field(default="", converter=str)
     sweep: Mapping[str, Any] = attrs.field(factory=dict, converter=as_sweep)

@@ -40,7 +40,7 @@ def reread(value: Any, known: dict[int, Any]) -> Any:
     """`value`, with a copy of each object in it that may have read a file, which will read the file again.
 
     A copy has no cached properties, which a fingerprint does not see. `known` remembers the copies,
-    so that one that several values share is read once.
+    so that one that several values share is read once. A cached property that a class lists in `_built_once` is copied.
     """
     if type(value) in (list, tuple, dict):
         old = list(value.values() if isinstance(value, dict) else value)
@@ -56,6 +56,8 @@ def reread(value: Any, known: dict[int, Any]) -> Any:
         for name in {*attrs.fields_dict(cls), *getattr(value, "__dict__", ())}:
             if not isinstance(getattr(cls, name, None), cached_property) and hasattr(value, name):
                 object.__setattr__(copy, name, reread(getattr(value, name), known))
+        for name in getattr(cls, "_built_once", ()):
+            object.__setattr__(copy, name, reread(getattr(value, name), known))
         found = known[id(value)] = value, copy  # holding the original keeps its id taken
     return found[1]
 

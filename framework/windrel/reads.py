@@ -26,13 +26,14 @@ _EDITED = (-1, -1)
 _PROGRAM = "an external program"
 _UNSEEN = dict.fromkeys(("subprocess.Popen", "os.system", "os.posix_spawn", "os.spawn"), _PROGRAM)
 _UNSEEN["socket.connect"] = "a network connection"
-_EVENTS = frozenset(("open", "sqlite3.connect", "os.listdir", "os.scandir", *_UNSEEN))
+_EVENTS = frozenset(("open", "sqlite3.connect", "os.listdir", "os.scandir", "os.mkdir", "os.link", *_UNSEEN))
 _MACHINERY = (
     "importlib",
     "linecache",
     "zipimport",
     "matplotlib",
     "windrel.reading",
+    "windrel.cache.implicit",
     "windrel.cache.store",
     "windrel.plugin.installation",
 )
@@ -40,6 +41,8 @@ _WRITING = os.O_WRONLY | os.O_TRUNC | os.O_EXCL
 
 _open: list["Reads"] = []
 _remembered: dict[str, Stamp] = {}
+_remembered_names: dict[str, str] = {}
+_executed: set[str] = set()
 
 
 @attrs.define(eq=False)
@@ -48,6 +51,9 @@ class Reads:
 
     `earlier` holds what the block may use without opening it: the user's modules, and files that no field names and
     that a cache may hold. `unseen` says what else it used. `tally` counts kept work by its kind and fate.
+    `written` holds the files that it wrote, and `made` the folders that it created. `relative` gives the file
+    behind each name that was taken from the working folder. `modules` gives the name of the user's module in each
+    file, or None if it was loaded during a run.
     """
 
     files: dict[str, Stamp] = attrs.field(factory=dict)
@@ -55,8 +61,12 @@ class Reads:
     earlier: dict[str, Stamp] = attrs.field(factory=dict)
     unseen: set[str] = attrs.field(factory=set)
     tally: Counter[tuple[str, str]] = attrs.field(factory=Counter)
-    _written: set[str] = attrs.field(factory=set, init=False)
-    _started: int = attrs.field(factory=time.time_ns, init=False)
+    written: set[str] = attrs.field(factory=set)
+    made: set[str] = attrs.field(factory=set)
+    relative: dict[str, str] = attrs.field(factory=dict)
+    modules: dict[str, str | None] = attrs.field(factory=dict)
+    _folder: str = attrs.field(default="", init=False)
+    started: int = attrs.field(factory=time.time_ns, init=False)
 
     def add(self, other: "Reads") -> None:
         self.files = other.files | self.files
@@ -64,23 +74,34 @@ class Reads:
         self.named |= other.named
         self.unseen |= other.unseen
         self.tally += other.tally
+        self.written |= other.written
+        self.made |= other.made
+        self.relative |= other.relative
+        self.modules |= other.modules
 
     def add_modules(self) -> None:
         """A script's own file is left out: all that it gives the run is in the objects."""
-        for name, file in users_modules().items():
-            if name != "__main__" and (stamp := stamp_of(file)):
-                self.earlier[os.path.abspath(file)] = _EDITED if STARTED < stamp[1] / 1e9 <= time.time() else stamp
+        self.modules |= {os.path.abspath(file): name for name, file in users_modules().items() if name != "__main__"}
+        self.modules |= dict.fromkeys(_executed)
+        for file in self.modules:
+            if stamp := stamp_of(file):
+                self.earlier[file] = _EDITED if STARTED < stamp[1] / 1e9 <= time.time() else stamp
 
     def paths(self) -> list[Path]:
         """The files that it read, and the user's modules."""
         modules = (file for name, file in users_modules().items() if name != "__main__")
         return sorted({Path(file).absolute() for file in (*self.files, *self.named, *modules) if os.path.isfile(file)})
 
+    def is_product(self, file: str) -> bool:
+        """Whether the block wrote the file, or created it or a folder above it."""
+        above = Path(file).parents if self.made else ()
+        return file in self.written or not self.made.isdisjoint(map(str, (file, *above)))
+
     def _drop_products(self) -> None:
         """What the block wrote is no input. Nor is what changed while it ran an external program."""
         for file, stamp in list(self.files.items()):
-            is_new = _PROGRAM in self.unseen and (stamp is None or stamp[1] >= self._started or stamp != stamp_of(file))
-            if file in self._written or (is_new and file not in self.named):
+            is_new = _PROGRAM in self.unseen and (stamp is None or stamp[1] >= self.started or stamp != stamp_of(file))
+            if self.is_product(file) or (is_new and file not in self.named):
                 del self.files[file]
 
 
@@ -99,7 +120,9 @@ def recording(*, remember: bool = False) -> Iterator[Reads]:
     With `remember`, the block runs models, whose caches may hold its files for later blocks.
     """
     _install()
-    reads = Reads(earlier=dict(_remembered))
+    reads = Reads(earlier=dict(_remembered), relative=dict(_remembered_names))
+    with suppress(OSError):  # it may have been deleted
+        reads._folder = os.getcwd()
     _open.append(reads)
     try:
         yield reads
@@ -108,6 +131,7 @@ def recording(*, remember: bool = False) -> Iterator[Reads]:
         reads._drop_products()
         if remember:
             _remembered.update({file: stamp for file, stamp in reads.files.items() if file not in reads.named})
+            _remembered_names.update({name: file for name, file in reads.relative.items() if file in _remembered})
 
 
 def is_recording() -> bool:
@@ -149,28 +173,39 @@ def _libraries() -> tuple[str, ...]:
 
 
 def _heard(event: str, arguments: tuple[Any, ...]) -> None:
+    if event == "exec" and _open:
+        _loaded(getattr(arguments[0], "co_filename", ""))
     if event not in _EVENTS or not _open or (caller := _caller()) is None:
         return
-    if event in ("open", "sqlite3.connect"):
-        is_written = event == "open" and bool(arguments[2] & _WRITING)
-        _opened(arguments[0], is_written=is_written)
+    if event == "open":
+        _opened(arguments[0], is_written=bool(arguments[2] & _WRITING), creates=bool(arguments[2] & os.O_CREAT))
+    elif event in ("sqlite3.connect", "os.link"):
+        _opened(arguments[0], creates=event == "sqlite3.connect")
+    elif event == "os.mkdir":
+        if not os.path.lexists(arguments[0]):
+            folder = os.fsdecode(arguments[0])
+            note(Reads(made={os.path.abspath(folder), os.path.realpath(folder)}))
     elif is_users(caller):
         if event in _UNSEEN:
             note(Reads(unseen={_UNSEEN[event]}))
             given = arguments[1] if event == "subprocess.Popen" and isinstance(arguments[1], list | tuple) else ()
             for word in given:
-                if isinstance(word, str | os.PathLike) and os.path.isfile(word):
-                    _opened(word, is_written=False)
+                if isinstance(word, str | os.PathLike):
+                    file = os.path.join(os.fsdecode(arguments[2] or ""), word)  # the program's own working folder
+                    if os.path.isfile(file):
+                        _opened(file)
         else:
-            _opened(arguments[0] or ".", is_written=False)
+            _opened(arguments[0] or ".")
 
 
 def _caller() -> str | None:
-    """The nearest module on the stack that is not Python's own. None where it is only importing, drawing or hashing."""
+    """The nearest module on the stack that is not Python's own. None where it imports, draws, hashes or deletes."""
     frame: Any = sys._getframe(2)
     while frame is not None:
         name = str(frame.f_globals.get("__name__"))
         if name in _MACHINERY or name.partition(".")[0] in _MACHINERY:
+            return None
+        if (name, frame.f_code.co_name) == ("shutil", "rmtree"):
             return None
         if name.partition(".")[0] not in sys.stdlib_module_names:
             return name
@@ -178,16 +213,32 @@ def _caller() -> str | None:
     return None
 
 
-def _opened(name: object, *, is_written: bool) -> None:
+def _loaded(name: str) -> None:
+    """Code from this file is run, whether or not it becomes a module that Python lists."""
+    if name.endswith(".py") and not _is_installed(file := os.path.abspath(name)):
+        _executed.add(file)
+
+
+def _is_installed(file: str) -> bool:
+    return file.startswith(_libraries()) or "site-packages" in file or "dist-packages" in file
+
+
+def _opened(name: object, *, is_written: bool = False, creates: bool = False) -> None:
     if not isinstance(name, str | bytes | os.PathLike):
         return
     file = os.path.abspath(os.fsdecode(name))
-    if file.startswith(_libraries()) or "site-packages" in file or "dist-packages" in file:
+    if _is_installed(file):
         return
     if os.path.exists(file) and not (os.path.isfile(file) or os.path.isdir(file)):  # a device or a pipe
         return
+    stamp = stamp_of(file)
     for reads in list(_open):
-        if is_written:
-            reads._written.add(file)
+        if is_written or (creates and stamp is None):
+            reads.written.add(file)
+        elif file not in reads.written and reads.is_product(file):  # a link in a scratch folder may lead to an input
+            reads.files.setdefault(os.path.realpath(file), stamp)
         else:
-            reads.files.setdefault(file, stamp_of(file))
+            reads.files.setdefault(file, stamp)
+            if not os.path.isabs(name):
+                with suppress(ValueError):  # the block has moved to another drive
+                    reads.relative[os.path.join(os.curdir, os.path.relpath(file, reads._folder))] = file

@@ -286,3 +286,39 @@ def test_backslashes_in_a_path():
     Path("study.toml").write_text(study % r'"data\tower.csv"')
     with pytest.raises(InputError, match="as escapes in double quotes"):
         windrel.Study.load("study.toml")
+
+
+def test_a_kept_answer_follows_the_working_folder(varied_study):
+    def results(*flags, **options):
+        home = Path.cwd()
+        ran = command("run", home / "study.toml", "--json", "--plugin", home / "acme.py", *flags, **options)
+        return json.loads(ran.stdout)["results"]
+
+    Path("other").mkdir()
+    Path("other/allowance.txt").write_text("-1")
+    keep = "--keep", Path("kept").absolute()
+    assert results(*keep) != results(*keep, cwd="other") == results(cwd="other")
+
+
+@pytest.mark.parametrize("flag", ["--csv", "--report"])
+@pytest.mark.parametrize("helper", ["raise ValueError('no licence')", "Z = (2", "import acme_not_installed"])
+def test_no_output_replaces_a_helper_whose_import_fails(helper, flag):
+    plugin = PLUGIN.replace(", acme_helper", "").replace(
+        "return acme_helper", "import acme_helper\n        return acme_helper"
+    )
+    Path("acme.py").write_text(plugin)
+    Path("acme_helper.py").write_text(helper)
+    Path("study.toml").write_text(SMALL.replace("4 - X", "acme"))
+    ran = command("run", "study.toml", "--plugin", "acme.py", flag, "acme_helper.py")
+    assert (ran.returncode, Path("acme_helper.py").read_text()) == (2, helper)
+    assert "acme_helper.py is Python code" in ran.stderr
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="It needs a device that is always full.")
+@pytest.mark.parametrize("arguments", [("run", "study.toml", "--csv", "out.csv"), ("list", "--json"), ("--version",)])
+def test_a_full_standard_output_is_named(arguments):
+    Path("study.toml").write_text(SMALL)
+    with Path("/dev/full").open("w") as full:
+        ran = command(*arguments, capture_output=False, stdout=full, stderr=subprocess.PIPE)
+    assert (ran.returncode, ran.stderr) == (2, "error: Standard output cannot be written: No space left on device.\n")
+    assert Path("out.csv").exists() == ("out.csv" in arguments)

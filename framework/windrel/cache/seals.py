@@ -12,15 +12,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from windrel.cache.implicit import implicit_inputs, is_implicit, value_of
 from windrel.cache.store import Store
 from windrel.reading import sha256
 from windrel.reads import Reads, note, recording, stamp_of
 
-BY_NAME = frozenset(("import_module", "__import__", "modules", "run_path", "run_module", "spec_from_file_location"))
-"""Words in code that can reach a module which no import statement shows."""
-
-_ARGUMENTS = frozenset(("argv", "orig_argv", "parse_args", "parse_known_args"))
-_ENVIRONMENT = frozenset(("environ", "getenv"))
+_MOST_REASONS = 5
 _THIS_PROCESS = uuid.uuid4().hex
 _UNSEALED = "files that version 0.1 did not record"
 log = logging.getLogger("windrel")
@@ -50,9 +47,12 @@ class Sealed:
         inputs = known["inputs"].items()
         if any(state not in (now := _state(name), f"{_THIS_PROCESS} {now}") for name, state in inputs):
             return None
-        files = {name: stamp_of(name) for name, _ in inputs if Path(name).is_absolute()}
+        relative = {name: str(Path(name).resolve()) for name, _ in inputs if name.startswith(os.curdir)}
+        absolute = [name for name, _ in inputs if Path(name).is_absolute()]
+        files = {file: stamp_of(file) for file in (*absolute, *relative.values())}
         fates = ["reused", *(f"unseen {what}" for what in known["unseen"])]
-        note(Reads(files=files, tally=Counter((self._kind, fate) for fate in fates)))
+        tally = Counter((self._kind, fate) for fate in fates)
+        note(Reads(files=files, relative=relative, unseen=set(known["unseen"]), tally=tally))
         return value
 
     def put(self, entries: Mapping[str, tuple[Any, Reads]]) -> None:
@@ -68,6 +68,10 @@ class Sealed:
     def count(self, computed: int) -> None:
         note(Reads(tally=Counter({(self._kind, "computed"): computed})))
 
+    def explain(self, fate: str) -> None:
+        """Have the run say why one piece of work is of no use to later runs."""
+        note(Reads(tally=Counter([(self._kind, f"lost {fate}")])))
+
     def _unsealed(self, value: Any) -> dict[str, Any]:
         """Only a call of the first release has no seal."""
         if not isinstance(value, float | int):
@@ -75,20 +79,20 @@ class Sealed:
         return {"inputs": {}, "unseen": [_UNSEALED]}
 
     def _inputs(self, reads: Reads) -> dict[str, Any] | None:
-        inputs = {}
-        for file, stamp in (reads.earlier | reads.files).items():
-            inputs[file] = _state(file)
-            if stamp != stamp_of(file):
-                if file in reads.files:
-                    return None
-                inputs[file] = f"{_THIS_PROCESS} {inputs[file]}"  # which may still hold what was there before
-        unseen = set(reads.unseen)
-        if not _ARGUMENTS.isdisjoint(self._words):
-            inputs["argv"] = _state("argv")
-        if not _ENVIRONMENT.isdisjoint(self._words):
-            inputs |= {f"${name}": _state(f"${name}") for name in self._words if name.isidentifier()}
-            unseen.add("environment variables")
-        return {"inputs": inputs, "unseen": sorted(unseen)}
+        stamps = reads.earlier | reads.files
+        inputs = {file: _state(file) for file in stamps}
+        changed = [file for file, stamp in stamps.items() if stamp != stamp_of(file)]
+        if spoiled := [file for file in changed if file in reads.files]:
+            self.explain(f"not kept, since {spoiled[0]} changed after it was read")
+            return None
+        if changed:
+            self.explain(f"kept for this process only, since {changed[0]} changed after the process started")
+        for file in changed:
+            inputs[file] = f"{_THIS_PROCESS} {inputs[file]}"  # which may still hold what was there before
+        inputs |= {name: inputs[file] for name, file in reads.relative.items() if file in stamps}
+        names, unseen = implicit_inputs(self._words, reads)
+        inputs |= {name: _state(name) for name in names}
+        return {"inputs": inputs, "unseen": sorted(unseen | reads.unseen)}
 
 
 def _checksum(key: str, text: str, known: Mapping[str, Any]) -> str:
@@ -96,10 +100,10 @@ def _checksum(key: str, text: str, known: Mapping[str, Any]) -> str:
 
 
 def _state(name: str) -> str:
-    """That of the command's arguments, of an environment variable, of a folder's names or of a file."""
+    """That of an implicit input, of a folder's names or of a file."""
     try:
-        if name == "argv" or name.startswith("$"):
-            found: object = sys.argv[1:] if name == "argv" else os.environ.get(name[1:])
+        if is_implicit(name):
+            found = value_of(name)
         elif Path(name).is_dir():
             found = sorted(path.name for path in Path(name).iterdir())
         else:
@@ -126,6 +130,11 @@ def tell_reuse(tally: Counter[tuple[str, str]], keep: object) -> None:
     totals = {kind: tally[kind, "reused"] + tally[kind, "computed"] for kind in ("answers", "calls")}
     shares = [f"{tally[kind, 'reused']} of {total} {kind}" for kind, total in totals.items() if total]
     print(f"Reused {' and '.join(shares) or 'nothing'} from {keep}.", file=sys.stderr)
+    lost = [(kind, fate, count) for (kind, fate), count in tally.items() if fate.startswith("lost ")]
+    for kind, fate, count in lost[:_MOST_REASONS]:
+        print(f"{count} of the {kind} {'was' if count == 1 else 'were'} {fate.removeprefix('lost ')}.", file=sys.stderr)
+    if rest := sum(count for _, _, count in lost[_MOST_REASONS:]):
+        print(f"{rest} more will not be reused either, for reasons of these kinds.", file=sys.stderr)
     for (kind, fate), count in tally.items():
         if fate == "damaged":
             log.warning(f"{count} of the {kind} in {keep} were damaged, and were computed again.")

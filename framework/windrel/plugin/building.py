@@ -240,7 +240,7 @@ def _literal(value: Any, wanted: Any) -> Any:
 
 def _list(values: Any, wanted: Any) -> Any:
     items = typing.get_args(wanted) or (Any,)
-    if isinstance(values, str) and items[0] in (str, Path):
+    if isinstance(values, str | Path) and items[0] in (str, Path):
         values = [values]
     if isinstance(values, str | Mapping) or not isinstance(values, collections.abc.Iterable):
         raise InputError(f"must be a list in square brackets, not {shown(values)}.")

@@ -49,7 +49,7 @@ def _layout(turbines: Sequence[TurbineLife], places: Mapping[str, Place], ax: Ax
     points -= points.min(axis=0)
     ax.plot(*points.T, "+", color="0.5", zorder=0)
     colours = [used.get(name, np.nan) for name in places]
-    marks = ax.scatter(*points.T, c=colours, s=110, cmap="YlOrRd", edgecolors="0.3")
+    marks = ax.scatter(points[:, 0], points[:, 1], c=colours, s=110, cmap="YlOrRd", edgecolors="0.3")
     ax.figure.colorbar(marks, ax=ax, label="share of the design life [%]")
     for name, point in zip(places, points.tolist(), strict=True):
         if len(places) <= _MOST_NAMED:

@@ -90,7 +90,7 @@ def _of_coverage(usage: Usage) -> Iterator[str]:
         )
     if tally.step != 600:
         yield f"The periods are {tally.step / 60:g} minutes long, but the class's turbulence is that of 10 minutes."
-    if (correlation := usage.compared[1]) is not None and not correlation >= _LEAST_CORRELATION:
+    if (correlation := usage.compared[1]) is not None and correlation < _LEAST_CORRELATION:
         yield f"The wind's correlation with the reference is only {correlation:.2f}, so its correction is doubtful."
 
 

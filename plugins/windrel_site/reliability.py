@@ -75,7 +75,9 @@ class Assessor:
     def site_case(self, usage: Usage, age: float) -> MeasuredCase:
         m = self.m
         stress = KnownStress.of(usage, m)
-        fields = {field.alias: getattr(self.case, field.name) for field in attrs.fields(Dlc12) if field.init}
+        fields: dict[str, Any] = {
+            field.name: getattr(self.case, field.name) for field in attrs.fields(Dlc12) if field.init
+        }
         fields |= {
             "z": self.case.details()["z"],
             "design_beta": None,

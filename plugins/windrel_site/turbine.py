@@ -97,7 +97,7 @@ class TurbineLife:
         return None if found is None else (found.extension or found.verdict).passed
 
     def data(self) -> dict[str, Any]:
-        names = ("age", "hours", "left_out", "mean_wind", "long_term_factor", "correlation")
+        names: tuple[str, ...] = ("age", "hours", "left_out", "mean_wind", "long_term_factor", "correlation")
         data = {**self.governing._asdict(), **{name: getattr(self, name) for name in names}}
         data["slopes"] = {f"{m:g}": life._asdict() for m, life in self.slopes.items()}
         data["record_start"] = str(np.datetime64(self.first_month, "M"))

@@ -39,6 +39,9 @@ def input_files(tmp_path_factory):
     speed = 20 * random.weibull(2, 5000)
     sigma = (1.5 + 0.1 * speed) * random.lognormal(0, 0.2, speed.size)
     write_table(folder / "mast.csv", **{"Average Speed": speed, "Standard Deviation": sigma})
+    stamps = np.tile(np.datetime64("2024-01-01T00:00") + 10 * np.arange(2500), 2)
+    operation = {"Time": stamps, "Wind": speed / 2.5, "Std": sigma / 2.5, "Power": np.where(speed > 8, 900, 0)}
+    write_table(folder / "scada.csv", Turbine=np.repeat(["T1", "T2"], 2500), **operation)
     (folder / "section.txt").write_text("1.2\n")
     (folder / "dlc11").mkdir()
     for wind in (8, 12, 16):

@@ -105,5 +105,5 @@ def _scattered(i_ref: float, wind: Array, scores: Array) -> Array:
     """σ as `turbulent` has it, with a row for each normal score."""
     if not len(wind):
         return np.empty((len(scores), 0))
-    sigma = Lognormal(mean=i_ref * (0.75 * wind + 3.3), std=1.4 * i_ref)  # type: ignore[arg-type]
+    sigma = Lognormal(mean=i_ref * (0.75 * wind + 3.3), std=1.4 * i_ref)
     return sigma.from_normal(np.repeat(scores[:, None], len(wind), axis=1))

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -17,7 +16,8 @@ _SAME_SPEED = 0.7  # m/s between runs
 _SAME_SIGMA = 0.15  # of the logarithm, between runs
 
 
-class LoadSurface(NamedTuple):
+@attrs.frozen(eq=False)
+class LoadSurface:
     """Loads on a grid. They are straight between its points, constant beyond its speeds, and in proportion to σ."""
 
     speeds: Array
@@ -53,7 +53,7 @@ def _extended(grid: Array, sigmas: Array, loads: Array) -> Array:
     if len(sigmas) > 1:
         slope = np.clip((loads[1] - loads[0]) / (sigmas[1] - sigmas[0]), 0, slope)
     inside = np.interp(grid, [0, *sigmas], [loads[0] - slope * sigmas[0], *loads])
-    return np.where(grid > sigmas[-1], loads[-1] * grid / sigmas[-1], inside)
+    return np.asarray(np.where(grid > sigmas[-1], loads[-1] * grid / sigmas[-1], inside))
 
 
 @attrs.frozen(kw_only=True, slots=False)

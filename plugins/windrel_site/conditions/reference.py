@@ -79,8 +79,10 @@ class Reference(FromTable):
         groups = np.unique(groups, return_inverse=True)[1]
         own, theirs, periods = (np.bincount(groups, values[known]) for values in (sums, wind * counts, counts))
         with np.errstate(all="ignore"):
-            correlation = float(np.corrcoef(own / periods, theirs / periods)[0, 1]) if len(periods) >= 6 else None
-        return float(self.years.mean() * periods.sum() / theirs.sum()), correlation
+            correlation = (
+                np.nan_to_num(np.corrcoef(own / periods, theirs / periods)[0, 1]) if len(periods) >= 6 else None
+            )
+        return float(self.years.mean() * periods.sum() / theirs.sum()), correlation and float(correlation)
 
     @cached_property
     def _daily(self) -> Daily:

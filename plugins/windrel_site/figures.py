@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -64,9 +65,9 @@ def _years(turbine: TurbineLife) -> Array:
     return 1970 + (turbine.first_month + np.arange(len(turbine.used) + 1)) / 12
 
 
-def _lines(ax: Axes, turbines: Sequence[TurbineLife], curves: Sequence[tuple[Array, Array]]) -> dict[str, object]:
+def _lines(ax: Axes, turbines: Sequence[TurbineLife], curves: Sequence[tuple[Array, Array]]) -> dict[str, Any]:
     """The worst few in colour, by name."""
-    named: dict[str, object] = {}
+    named: dict[str, Any] = {}
     for rank, (turbine, curve) in enumerate(zip(turbines, curves, strict=True)):
         (line,) = ax.plot(*curve, color=f"C{rank}" if rank < _IN_COLOUR else "0.75", zorder=2 + (rank < _IN_COLOUR))
         named.setdefault(turbine.name or "the turbine" if rank < _IN_COLOUR else "the others", line)

@@ -86,7 +86,8 @@ class Assessor:
         }
         past = 1 + min(usage.years / age, 1) * (usage.ratio(m) / usage.long_term_ratio(m) - 1)
         scatter = abs(usage.elasticity(m)) * usage.scatter
-        return MeasuredCase(**fields | {"cov_load": self._cov_load(usage)}, age=age, past=past, scatter=scatter)
+        fields["cov_load"] = self._cov_load(usage)
+        return MeasuredCase(**fields, age=age, past=past, scatter=scatter)
 
     def assess(self, context: Context, turbine: tuple[Usage, float]) -> Reliability:
         usage, age = turbine

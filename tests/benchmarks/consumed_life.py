@@ -3,7 +3,7 @@
     python tests/benchmarks/consumed_life.py [TURBINES ...]
 
 Each run is a fresh process, on local cores and on a Dask cluster of as many. Memory is the largest sum over its
-processes. The turbines' files are links to one file, so the disk is no part of the time. It needs psutil.
+processes. The turbines' files are links to one file, so the disk is no part of the time.
 """
 
 import json
@@ -17,6 +17,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 from common import machine
+from distributed import LocalCluster
 
 ROWS = 525_960
 STUDY = """
@@ -39,7 +40,7 @@ def write_record(path):
     path.write_text("\n".join(["time,wind,std,kW", *lines, ""]))
 
 
-def run(folder, flags):
+def run(folder, flags, others=()):
     """The seconds, the most memory in MB, and the answer."""
     start, most = time.perf_counter(), 0
     with (folder / "out.json").open("w") as out:
@@ -48,7 +49,9 @@ def run(folder, flags):
         )
         while process.poll() is None:
             with suppress(psutil.Error):
-                most = max(most, sum(one.memory_info().rss for one in (process, *process.children(recursive=True))))
+                most = max(
+                    most, sum(one.memory_info().rss for one in (*others, process, *process.children(recursive=True)))
+                )
             time.sleep(0.1)
     return time.perf_counter() - start, most / 1e6, json.loads((folder / "out.json").read_text())["results"][0]
 
@@ -63,8 +66,12 @@ def main(counts):
             for i in range(1, count):
                 with suppress(FileExistsError):
                     os.link(folder / "T0.csv", folder / f"T{i}.csv")
-            for where, flags in (("local", []), ("Dask", ["--cluster", "dask"])):
-                seconds, memory, answer = run(folder, flags)
+            found = {"local": run(folder, [])}
+            with LocalCluster(
+                n_workers=os.cpu_count(), threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+            ) as cluster:
+                found["Dask"] = run(folder, ["--dask", cluster.scheduler_address], psutil.Process().children())
+            for where, (seconds, memory, answer) in found.items():
                 assert len(answer["turbines"]) == count
                 print(
                     f"{count:3} turbines, {where:5} {seconds:6.1f} s {seconds / count:5.2f} s each {memory:6.0f} MB",

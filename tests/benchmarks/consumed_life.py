@@ -19,6 +19,7 @@ import psutil
 from common import machine
 from distributed import LocalCluster
 
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
 ROWS = 525_960
 STUDY = """
 format = 1
@@ -67,9 +68,7 @@ def main(counts):
                 with suppress(FileExistsError):
                     os.link(folder / "T0.csv", folder / f"T{i}.csv")
             found = {"local": run(folder, [])}
-            with LocalCluster(
-                n_workers=os.cpu_count(), threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-            ) as cluster:
+            with LocalCluster(n_workers=os.cpu_count(), threads_per_worker=1, **LOOPBACK) as cluster:
                 found["Dask"] = run(folder, ["--dask", cluster.scheduler_address], psutil.Process().children())
             for where, (seconds, memory, answer) in found.items():
                 assert len(answer["turbines"]) == count

@@ -55,7 +55,7 @@ def _layout(turbines: Sequence[TurbineLife], places: Mapping[str, Place], ax: Ax
     for name, point in zip(places, points.tolist(), strict=True):
         if len(places) <= _MOST_NAMED:
             ax.annotate(name, point, (0, 8), textcoords="offset points", ha="center", fontsize=8)
-    ax.margins(0.2)
+    ax.update_datalim(points + 0.1 * np.ptp(points))  # room for the names
     ax.set_aspect("equal", adjustable="datalim")
     ax.set(xlabel="east [m]", ylabel="north [m]")
 
@@ -80,6 +80,7 @@ def _damage(turbines: Sequence[TurbineLife], design_life: int, ax: Axes) -> None
     start, years = curves[0][0][0], sum(turbines[0].hours.values()) / 8766
     lines["design"] = ax.plot([start, start + years], [0, 100 * years / design_life], "k--")[0]
     ax.ticklabel_format(axis="x", useOffset=False)
+    ax.locator_params(axis="x", nbins=5, integer=True)
     ax.set(xlabel="year", ylabel="share of the design life [%]", ylim=(0, None))
     ax.legend(lines.values(), lines)
 
@@ -91,6 +92,7 @@ def _coverage(turbines: Sequence[TurbineLife], ax: Axes) -> None:
         )
     ax.figure.colorbar(cells, ax=ax, label="%")
     ax.ticklabel_format(axis="x", useOffset=False)
+    ax.locator_params(axis="x", nbins=5, integer=True)
     ax.set_xlabel("year")
     _name_rows(ax, turbines)
 

@@ -150,8 +150,10 @@ def test_a_call_under_way_is_kept_when_an_earlier_one_raises(slow, tmp_path, log
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a signal")
-def test_calls_that_overtook_a_slow_one_survive_ctrl_c(slow, tmp_path, log):
+def test_calls_that_overtook_a_slow_one_survive_ctrl_c(slow, tmp_path, log, request):
     main = os.getpid()
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a run in the background ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
 
     def margin(x):
         log.add(x)

@@ -134,6 +134,13 @@ def test_built_in_analyses(name, tmp_path):
         "fragility": {"limit_state": "R - S", "variables": {"R": GUMBEL}, "intensity": "S", "levels": [6, 8, 10]},
         "inverse_form": {"variables": {"u": U, "v": U}, "response": "u + v", "rate": 10},
         "characteristic": {"values": SAMPLE},
+        "tower": {
+            "geometry": {"heights": [0, 40, 80], "diameters": [6, 5, 4], "walls": [0.04, 0.03], "fy": 355e6},
+            "top_mass": 3e5,
+            "buckling": {"length": 20, "quality": "B"},
+            "loads": [{"case": "dlc6.1", "heights": [0, 80], "moment": [9e7, 1e7]}],
+            "size": {},
+        },
         "plan_inspections": {"case": crack, "years": 5, "detectable_size": 2, "target_beta": 2, "samples": 128},
         "calibrate_crack": {"case": crack, "match": {"type": "dlc1.2", "design_beta": 3}, "years": 10, "first_year": 8},
     }

@@ -98,6 +98,10 @@ class DataTable:
             self._warnings[f"'{names[place]}' gives the rows different units: {', '.join(units)}. {advice}"] = None
         return " or ".join(units)
 
+    def header_unit(self, name: str) -> str:
+        """That in the column's name or in the row of units, for a reader that takes a column of units row by row."""
+        return self._header.units[self._index(name)]
+
     def unit_warnings(self, name: str) -> tuple[str, ...]:
         """For a column of loads that is taken without a scale: that only a title states a unit, which is not used."""
         if self.unit(name) or not (unit := unit_in_title(name, self.preamble)):

@@ -99,7 +99,7 @@ class LongTable:
         field = "unit" if si == "Nm" else "force_unit"
         given = self._load.force_unit if si == "N" else None if self._unit_column else self._load.unit
         cells = [cell for name in self._unit_columns if (cell := self.data.text(row, name)) not in ("", "-")]
-        header = self.data.unit(column)
+        header = self.data.header_unit(column)
         suited = [cell for cell in cells if fits(cell, si)]
         may_be_of_other_column = bool(suited) or si == "N" or fits(header, si)
         stated = [(given, f"`{field}`"), (header, f"the header of '{column}'")]
@@ -136,7 +136,7 @@ class LongTable:
 
     def _by_height(self) -> dict[float, list[int]]:
         with within("heights"):
-            stated = self.data.unit(self.place)
+            stated = self.data.header_unit(self.place)
             heights = self.data.numbers(self.place) * unit_factor("m" if stated in ("", "-") else stated, "m")
             check_heights(np.unique(heights))
         return {height: np.flatnonzero(heights == height).tolist() for height in np.unique(heights).tolist()}

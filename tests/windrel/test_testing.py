@@ -115,6 +115,7 @@ def test_built_in_cases_and_limit_states():
 @pytest.mark.parametrize("name", windrel.Analysis.installed())
 def test_built_in_analyses(name, tmp_path):
     (table := tmp_path / "rows.csv").write_text("id,z\nA,1.6\nB,1.8\n")
+    (record := tmp_path / "record.csv").write_text("t,v,p\n2024-01-01 00:00,8,900\n2024-01-01 00:10,9,1100\n")
     crack = {"type": "crack-growth", **CASES["crack-growth"]}
     fields = {
         "check": {"case": "dlc6.1", "years": 5},
@@ -134,6 +135,7 @@ def test_built_in_analyses(name, tmp_path):
         "fragility": {"limit_state": "R - S", "variables": {"R": GUMBEL}, "intensity": "S", "levels": [6, 8, 10]},
         "inverse_form": {"variables": {"u": U, "v": U}, "response": "u + v", "rate": 10},
         "characteristic": {"values": SAMPLE},
+        "consumed_life": {"record": {"table": record, "time": "t", "wind": "v", "power": "p"}, "design": {}},
         "tower": {
             "geometry": {"heights": [0, 40, 80], "diameters": [6, 5, 4], "walls": [0.04, 0.03], "fy": 355e6},
             "top_mass": 3e5,

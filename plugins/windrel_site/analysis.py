@@ -75,6 +75,7 @@ class ConsumedLife(Site, Analysis):
             lives = [SlopeLife.of(usage, m, ages[name], self._design_life) for m in self._slopes]
             turbines.append(TurbineLife.of(name, usage, lives, ages[name], reliabilities.get(name)))
         turbines.sort(key=lambda turbine: turbine.governing.years_left)
+        passed = all(turbine.passed for turbine in turbines) if self.case else None
         said: dict[str, list[str]] = {}
         for name, found in reliabilities.items():
             for text in dict.fromkeys(found.warnings):
@@ -83,7 +84,8 @@ class ConsumedLife(Site, Analysis):
             turbines={turbine.name: turbine for turbine in turbines},
             design_life=self._design_life,
             places=self.layout.places if self.layout else {},
-            passed=all(turbine.passed for turbine in turbines) if self.case else None,
+            passed=passed if not (passed and survey.empty) else None,
+            conclusive=not survey.empty,
             warnings=[
                 *warnings_of(self, survey),
                 *(text if len(own) == len(turbines) else f"{listed(own)}: {text}" for text, own in said.items()),
@@ -126,12 +128,12 @@ class ConsumedLife(Site, Analysis):
 
     def _ages(self, survey: Survey) -> dict[str, float]:
         given = self.age if isinstance(self.age, Mapping) else dict.fromkeys(survey.usages, self.age)
-        for name in given.keys() ^ survey.usages.keys():
+        for name in (given.keys() ^ survey.usages.keys()) - set(survey.empty):
             fault = f"is no turbine of the record. {suggest(name, survey.usages)}" if name in given else "is missing."
             raise InputError(fault, "age", name)
         for name, usage in survey.usages.items():
             if (age := given[name]) is not None and age < usage.years - _SLACK:
-                raise InputError(f"is {age:g}, but the record {name} is {usage.years:.2f} years long.", "age")
+                raise InputError(f"is {age:g}, but the record is {usage.years:.2f} years long, {usage.dates}.", "age")
         return {name: given[name] or usage.years for name, usage in survey.usages.items()}
 
     def _defaults(self) -> Iterator[Assumption]:
@@ -142,6 +144,13 @@ class ConsumedLife(Site, Analysis):
         if self.design_life is None and self.case is None:
             effect = "Each year more gives a year over the damage ratio."
             yield stated(name="design_life", text=f"The design life is {_DESIGN_LIFE} years.", effect=effect)
+        if self.case and any(record.wind_std for record in self.records):
+            yield Assumption(
+                name="case",
+                text="The ratio is against the class's design σ, a 90 % quantile, and β against σ as it scatters.",
+                source="IEC 61400-1; Nielsen and Sørensen 2020",
+                effect="At a ratio of about 0.6, β is already the design's. The years left spend that margin.",
+            )
         if self.case and self.cov_climate is None:
             text = f"Of the case's cov_load, {self._cov_climate:g} is the design's guess at the wind climate."
             effect = "It sets the years gained by measuring. With 0, measuring gains none."

@@ -7,14 +7,17 @@ import numpy as np
 from windrel import Assumption
 from windrel_site.conditions.layout import FARTHEST, HALF_SECTOR
 from windrel_site.conditions.reference import months_of
-from windrel_site.records.tally import PRODUCING, SPEEDS, VALID
+from windrel_site.records.tally import LEVELS, PRODUCING, SPEEDS, VALID
 from windrel_site.site import WIND_RANGE, Site, Survey
 from windrel_site.usage import USUAL_SCATTER, Usage
 
 _MOST_MISSING = 0.1
 _MOST_UNEVEN = 0.1  # of the data, which would have to move for the calendar months to be equal
 _MOST_REPEATED = 0.01  # a change of the clocks repeats only an hour a year
-_MOST_IDLE = 0.2  # in a working wind
+_MOST_UNCOUNTED = 0.05
+_FEW = 10  # periods
+_MANY_GAPS = 30
+_MOST_IDLE = 0.08  # in a working wind
 _LEAST_CORRELATION = 0.7
 _MOST_NAMED = 5
 
@@ -57,11 +60,16 @@ def warnings_of(site: Site, survey: Survey) -> list[str]:
     """Each once, with the turbines that it holds for, unless that is all of them."""
     names: dict[str, list[str]] = {}
     for name, usage in survey.usages.items():
-        for text in (*usage.tally.warnings, *_of_coverage(usage), *_of_sensors(site, usage)):
+        for text in (
+            *usage.tally.warnings,
+            *_of_coverage(name, usage),
+            *_of_sensors(site, usage),
+            *_of_damage(site, usage),
+        ):
             names.setdefault(text, []).append(name)
     found = list(survey.warnings)
-    for text, own in names.items():
-        found.append(text if len(own) == len(survey.usages) else f"{listed(own)}: {text}")
+    for text, whose in names.items():
+        found.append(text if len(whose) == len(survey.usages) else f"{listed(whose)}: {text}")
     return found
 
 
@@ -70,7 +78,7 @@ def listed(names: Sequence[str]) -> str:
     return f"{', '.join(names[:_MOST_NAMED])}{more}"
 
 
-def _of_coverage(usage: Usage) -> Iterator[str]:
+def _of_coverage(name: str, usage: Usage) -> Iterator[str]:
     tally = usage.tally
     months = months_of(tally.first_day, tally.by_day.shape[1]) % 12
     shares = np.bincount(months, tally.by_day[VALID], 12) / usage.valid
@@ -82,8 +90,15 @@ def _of_coverage(usage: Usage) -> Iterator[str]:
     elif np.abs(shares - 1 / 12).sum() / 2 > _MOST_UNEVEN:
         yield "The record covers some seasons more than others. Use whole years."
     if (missing := 1 - usage.valid / tally.slots) > _MOST_MISSING:
-        yield f"{missing:.0%} of the time is missing. It is given the mean rate, which is wrong if gaps go with storms."
-    if (repeats := tally.left_out["repeated stamp"]) > _MOST_REPEATED * tally.slots:
+        yield f"{missing:.0%} of the time is missing, {usage.dates}. It is given the mean rate."
+    gaps, winds = tally.beside_gaps
+    if gaps >= _MANY_GAPS and missing > 0.005 and winds / gaps > 1.3 * usage.mean_wind:
+        yield (
+            f"Gaps begin at {winds / gaps:.1f} m/s on average, and the mean wind is {usage.mean_wind:.1f} m/s. Missing "
+            "time is given the mean rate, which is then too low."
+        )
+    repeats = tally.left_out["repeated stamp"] + (0 if name else tally.left_out["in an earlier file"])
+    if repeats > _MOST_REPEATED * tally.slots:
         yield (
             f"{repeats} rows repeat a time stamp and are left out. If they are another turbine's, give `turbine` or "
             "`turbine_in_path`."
@@ -110,9 +125,32 @@ def _of_sensors(site: Site, usage: Usage) -> Iterator[str]:
     )
     if working[VALID] and (idle := 1 - working[PRODUCING] / working[VALID]) > _MOST_IDLE:
         yield (
-            f"The turbine is idle for {idle:.0%} of the time in a working wind, and is taken to stay so. If a power of "
-            "0 stands for no data, empty those cells."
+            f"The turbine is idle for {idle:.0%} of the time in a working wind, and is taken to be so in all its "
+            f"years. Always running, it would age {1 / max(1 - idle, 0.01):.2f} times as fast."
         )
+    sectors = tally.by_sector
+    if site.layout and usage.years > 0.25 and (sectors + np.roll(sectors, 1)).max() > 0.95 * sectors.sum() > 0:
+        yield "Nearly all directions lie within 60°. `direction` must be in degrees from north, not from the nacelle."
+
+
+def _above_the_range(usage: Usage) -> Iterator[str]:
+    m = max(usage.exposure.slopes)
+    low, high = usage.exposure.wind_range
+    damages = usage.tally.by_speed[PRODUCING] * usage.exposure.class_damage(m, SPEEDS)
+    counted = damages[(low <= SPEEDS) & (high + 0.05 > SPEEDS)].sum()
+    if (above := damages[high + 0.05 < SPEEDS].sum()) > _MOST_UNCOUNTED * counted > 0:
+        yield (
+            f"Production above {high:g} m/s is not counted, and would add about {above / counted:.0%} to the damage at "
+            f"m = {m:g}. Give the turbine's own `wind_range`."
+        )
+
+
+def _of_spikes(usage: Usage) -> Iterator[str]:
+    m = max(usage.exposure.slopes)
+    periods = usage.tally.by_level[usage.exposure.slopes.index(m)][::-1]
+    damages = periods * LEVELS[::-1] ** m
+    if usage.tally.measured > 500 * _FEW and (share := damages[periods.cumsum() <= _FEW].sum() / damages.sum()) > 0.5:
+        yield f"At most {_FEW} periods do {share:.0%} of the damage at m = {m:g}. Check their σ for spikes."
 
 
 def assumptions_of(site: Site, survey: Survey) -> Iterator[Assumption]:
@@ -124,6 +162,8 @@ def assumptions_of(site: Site, survey: Survey) -> Iterator[Assumption]:
     if site.wind_range is WIND_RANGE:
         text = "The turbine operates from {:g} to {:g} m/s.".format(*WIND_RANGE)
         yield Assumption(name="wind_range", text=text, source="the default", effect="The upper end matters most.")
+    elif effect := next((text for usage in usages for text in _above_the_range(usage)), ""):
+        yield Assumption(name="wind_range", text="The turbine stops above it.", source="the study", effect=effect)
     if site.layout and (site.ambient or not is_measured):
         yield _WAKES
         if not all(record.direction for record in site.records):

@@ -19,10 +19,11 @@ WIND_RANGE = (4.0, 25.0)
 
 
 class Survey(NamedTuple):
-    """The turbines by name, which is "" for a record of one without a name; and what the inputs warn of."""
+    """The turbines by name, which is "" for a record of one without a name; warnings; and those with no valid row."""
 
     usages: Mapping[str, Usage]
     warnings: list[str]
+    empty: tuple[str, ...] = ()
 
 
 @attrs.frozen(kw_only=True, slots=False)
@@ -79,7 +80,10 @@ class Site:
         usages = {
             name: Usage(tally=tallies[name], exposure=exposure, reference=self.reference) for name in sorted(tallies)
         }
-        if empty := [name for name, usage in usages.items() if not usage.valid]:
-            reasons = ", ".join(f"{count} {reason}" for reason, count in tallies[empty[0]].left_out.items())
-            raise InputError(f"has no valid row{' for ' if empty[0] else ''}{empty[0]}: {reasons}.", "record")
-        return Survey(usages, warnings)
+        empty = [name for name, usage in usages.items() if not usage.valid]
+        for name in empty:
+            reasons = ", ".join(f"{reason}: {count}" for reason, count in usages.pop(name).tally.left_out.items())
+            if not usages:
+                raise InputError(f"has no valid row ({reasons}).", "record")
+            warnings.append(f"{name} has no valid row ({reasons}), and so no answer.")
+        return Survey(usages, warnings, tuple(empty))

@@ -76,7 +76,7 @@ class RecordStress(Site, StressRanges):
 
     @cached_property
     def _survey(self) -> Survey:
-        usages, warnings = self.survey([self.m], Context(workers=1))
+        usages, warnings, _ = self.survey([self.m], Context(workers=1))
         if self.turbine is None and len(usages) > 1:
             raise InputError(f"is needed, since the record has {listed(list(usages))}.", "turbine")
         name = next(iter(usages)) if self.turbine is None else self.turbine

@@ -42,6 +42,11 @@ class Usage:
         return self.tally.slots * self.tally.step / YEAR
 
     @property
+    def dates(self) -> str:
+        first, last = (np.datetime64(slot * self.tally.step - i, "s") for i, slot in enumerate(self.tally.extent))
+        return f"from {first.astype('datetime64[D]')} to {last.astype('datetime64[D]')}"
+
+    @property
     def mean_wind(self) -> float:
         return float(self.tally.by_speed[WIND].sum() / self.valid)
 
@@ -94,7 +99,7 @@ class Usage:
         months = months_of(tally.first_day, tally.by_day.shape[1])
         starts = np.arange(months[0], months[-1] + 2).astype("datetime64[M]").astype("datetime64[s]").astype(float)
         valid, damage = (np.bincount(months - months[0], tally.by_day[row]) for row in (VALID, self._row(m)))
-        slots = np.diff(starts.clip(*(tally.step * tally.spans[[0, -1], [0, 1]]))) / tally.step
+        slots = np.diff(starts.clip(*(tally.step * np.array(tally.extent)))) / tally.step
         used = (damage + (slots - valid) * self.ratio(m)) * tally.step / YEAR
         return int(months[0]), valid * tally.step / np.diff(starts), used
 

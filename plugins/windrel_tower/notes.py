@@ -196,10 +196,10 @@ class Notes:
         if tower.top_mass < _LEAST_TOP_MASS * shape.mass:
             yield f'top_mass is only {tower.top_mass:.4g} kg. For tonnes, write "{tower.top_mass:g} t".'
         if tower.rotational_stiffness and self.given.frequency < shape.frequency(tower.top_mass, None) / 2:
-            yield f"A rotational_stiffness of {tower.rotational_stiffness:.3g} Nm/rad halves the frequency. Check its unit."
+            yield f"A stiffness of {tower.rotational_stiffness:.3g} Nm/rad halves the frequency. Check its unit."
         length = self.buckling_length
         if length and not _SHORTEST < length < 2 * (shape.cans[-1].top - shape.cans[0].bottom):
-            yield f"The buckling length is {length:g} m, unlike that between a tower's flanges or rings. Check its unit."
+            yield f"The buckling length is {length:g} m, unlike that between flanges or rings. Check its unit."
 
     def _of_sections(self, sized: SizedTower, by: str) -> Iterator[str]:
         """What the models say of each section, once for all load cases."""

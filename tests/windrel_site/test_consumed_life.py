@@ -31,7 +31,7 @@ def synthetic(count=YEAR, on_wind=1.0, seed=19, start="2020-01-01"):
     """The class's own wind speeds, evenly by quantile and shuffled."""
     wind = on_wind * np.random.default_rng(seed).permutation(RAYLEIGH.ppf((np.arange(count) + 0.5) / count))
     time = (np.datetime64(start, "m") + 10 * np.arange(count)).astype(str)
-    return {"time": time, "wind": wind, "power": np.where(wind > 3, 1000.0, -2.0)}
+    return {"time": time, "wind": wind, "power": np.where((wind > 3) & (wind < 25), 1000.0, -2.0)}
 
 
 def life(table, record=(), **fields):
@@ -199,7 +199,7 @@ def test_missing_time_is_never_idle():
     table["power"][110:120] = 9999
     table["power"][120:130] = np.nan
     table["wind"][200:210] = 89
-    table["wind"][300:310], table["power"][300:310] = 0, 1000
+    table["wind"][300:310], table["power"][300:310] = 0.2, 1000
     table["wind"][1000:1400], table["power"][1000:1400] = 0, 0  # a logger that is off
     sound = np.ones(6000, bool)
     sound[np.r_[100:130, 200:210, 300:310, 1000:1400, 5000:5100]] = False
@@ -215,6 +215,37 @@ def test_missing_time_is_never_idle():
         "stuck anemometer": 400,
     }
     assert found.governing.damage_ratio == pytest.approx(ratio(kept, kept["std"], 4), rel=1e-6)
+
+
+def test_a_day_of_zeros_and_an_unlisted_code_are_missing():
+    table = synthetic(2000)
+    table["wind"][499], table["wind"][500:644], table["power"][500:644] = 9, 0, 0
+    table["power"][700:800] = -1000
+    assert life(table).worst.left_out == {"zeros for no data": 144, "impossible power": 100}
+
+
+def test_empty_rows_hide_neither_another_file_nor_another_turbine(tmp_path):
+    table = synthetic(2000)
+    for name in ("T1-a", "T2-a"):
+        save(tmp_path / f"{name}.csv", table | {"power": np.full(2000, np.nan)})
+    save(tmp_path / "T1-b.csv", table)
+    save(tmp_path / "T1-c.csv", table, slice(1000))
+    answer = life(None, {"files": tmp_path / "*.csv", "turbine_in_path": r"(T\d)-"}, i_ref=0.16)
+    assert (list(answer.turbines), answer.conclusive) == (["T1"], False)
+    assert answer.damage_ratio == pytest.approx(life(table).damage_ratio)
+    assert [text[:12] for text in answer.warnings] == ["T2 has no va", "The record c"]
+
+
+def test_doubtful_inputs_beside_the_record_get_a_warning():
+    table = synthetic(20_000) | {"vane": np.random.default_rng(2).normal(0, 8, 20_000)}
+    months = np.arange("2001-01", "2021-01", dtype="datetime64[M]").astype(str)
+    reference = {"table": {"t": months, "v": np.r_[np.zeros(36), np.full(204, 7.0)]}, "time": "t", "wind": "v"}
+    layout = {"table": {"n": ["A", "B"], "x": [0, 400], "y": [0, 0]}, "turbine": "n", "x": "x", "y": "y", "diameter": 8}
+    loads = {"table": {"V": [4, 4, 25, 25], "L": [1, 30, 2, 60]}, "wind": "V", "load": "L", "m": 4}
+    answer = life(table, {"name": "A", "direction": "vane"}, reference=reference, layout=layout, loads=loads)
+    assert answer.worst.long_term_factor == pytest.approx(1)
+    for message in ("0 on 1095 whole days", "no wakes", "not from the nacelle", "several channels"):
+        assert any(message in text for text in answer.warnings), message
 
 
 def test_a_unit_changes_nothing():
@@ -296,14 +327,19 @@ def test_loads_from_runs(tmp_path):
         ),
         (lambda t: {name: np.tile(column, 2) for name, column in t.items()}, {}, "another turbine's"),
         (lambda t: {name: column[::6] for name, column in t.items()}, {}, "60 minutes long"),
-        (lambda t: t | {"std": np.full(YEAR, 0.12)}, {"wind_std": "std"}, "must be σ"),
+        (lambda t: t | {"std": np.linspace(0.1, 0.14, YEAR)}, {"wind_std": "std"}, "must be σ"),
         (lambda t: t | {"power": t["power"] * (np.arange(YEAR) % 2)}, {}, "idle for 50%"),
         (lambda t: t | {"wind": 1.94 * t["wind"]}, {}, "another unit"),
+        (lambda t: t | {"power": t["power"] * (np.arange(YEAR) > 7200)}, {}, "age 1.16 times as fast"),
+        (lambda t: t | {"wind": 1.3 * t["wind"]}, {}, "Production above 25 m/s"),
+        (lambda t: t | {"std": np.r_[14, 14.5, 15, t["wind"][3:] / 15]}, {"wind_std": "std"}, "for spikes"),
+        (lambda t: t | {"std": np.r_[[0.3] * 9000, t["wind"][9000:] / 8]}, {"wind_std": "std"}, "'std' stays at 0.3"),
+        (lambda t: t | {"power": np.where(np.roll(t["wind"], 1) > 16, np.nan, t["power"])}, {}, "Gaps begin at 1"),
         (lambda t: t, {}, "no measured turbulence"),
     ],
 )
 def test_a_doubtful_record_gets_a_warning(change, record, message):
-    assert any(message in text for text in life(change(synthetic()), record).warnings)
+    assert any(message in text for text in life(change(synthetic()), record, m=[4, 10]).warnings)
 
 
 @pytest.mark.parametrize(

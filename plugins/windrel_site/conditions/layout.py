@@ -50,6 +50,8 @@ class Layout(FromTable):
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        if len(self.places) > 1 and not any(map(self.neighbours, self.places)):
+            return (*self._read[1], f"No turbine has a neighbour within {FARTHEST:g} diameters, so there are no wakes.")
         return self._read[1]
 
     def neighbours(self, name: str) -> dict[str, tuple[float, float]]:

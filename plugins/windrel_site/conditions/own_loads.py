@@ -12,6 +12,7 @@ from windrel import Array, InputError, as_declared, number
 from windrel_iec import WindConditions
 from windrel_loads import FromTable, RunFiles, RunSignals, as_paths, equivalent_load, source_files
 
+_CONFLICT = 1.6
 _SAME_SPEED = 0.7  # m/s between runs
 _SAME_SIGMA = 0.15  # of the logarithm, between runs
 
@@ -118,7 +119,20 @@ class OwnLoads(FromTable):
             if m not in stated:
                 known = ", ".join(f"{one:g}" for one in np.unique(stated))
                 raise InputError(f"an equivalent load holds only for its own slope, {known}, and {m:g} is needed.", "m")
-        return [rows[stated == m] for m in slopes], list(table.warnings)
+        own = [rows[stated == m] for m in slopes]
+        return own, [*table.warnings, *_conflicts(own[0])]
+
+
+def _conflicts(rows: Array) -> list[str]:
+    """Seeds scatter less than this."""
+    for group in _groups(rows, rows[:, 0], 0):
+        for level in _groups(group, group[:, 1], 0):
+            if (high := level[:, 2].max()) > _CONFLICT * (low := level[:, 2].min()):
+                return [
+                    f"The loads at {level[0, 0]:g} m/s and one σ go from {low:.4g} to {high:.4g}, and are merged. "
+                    "If they are of several channels, give `where`; if of several turbulences, `wind_std`."
+                ]
+    return []
 
 
 def _run(slopes: Sequence[float], run: RunSignals) -> list[float]:

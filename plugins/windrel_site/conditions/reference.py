@@ -89,7 +89,7 @@ class Reference(FromTable):
         table = self.read(self.time, self.wind)
         wind = table.numbers(self.wind, missing=True)
         days = _days(table, self.time)
-        known = (wind >= 0) & (wind < 20 * np.nanmedian(wind))
+        known = (wind >= 0) & (wind < 20 * np.nanmedian(wind[wind > 0]))
         steps = np.diff(np.unique(days))
         is_monthly = bool(len(steps) and np.median(steps) >= 28)
         if is_monthly and np.median(steps) > 31:
@@ -100,7 +100,9 @@ class Reference(FromTable):
         places = spread[days[known] - first]
         with np.errstate(invalid="ignore"):
             means = np.bincount(places, wind[known], spread[-1] + 1) / np.bincount(places, minlength=spread[-1] + 1)
-        return Daily(first, means[spread], is_monthly, table.warnings)
+        zeros = f"The reference is 0 on {(means[spread] == 0).sum()} whole days, which are taken as missing."
+        warnings = (*table.warnings, *([zeros] if (means == 0).any() else []))
+        return Daily(first, np.where(means > 0, means, np.nan)[spread], is_monthly, warnings)
 
 
 def _days(table: DataTable, column: str) -> Array:

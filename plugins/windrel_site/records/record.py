@@ -17,6 +17,8 @@ _HIGH_CODES = (999.0, 999.9, 9999.0, 9999.9, 32767.0, 65535.0, 99999.0)  # a pow
 _FASTEST = 50.0  # m/s
 _MOST_GUSTY = 15.0  # m/s of σ
 _CALM = 1.0  # m/s
+_FRESH = 4.0  # m/s
+_SPELL = 6  # rows
 _USUAL_STEP = 600
 
 
@@ -98,6 +100,9 @@ class OperatingRecord(FromTable):
                 raise InputError(f"{table.path}: the stamps are {spacing} apart. Give ten-minute means.", "time")
             own: Any = _Rows(table, rows)
             stuck, spells = stuck_rows(own, self.wind, wind[rows], seconds[rows])
+            if sigma is not None:
+                frozen, more = stuck_rows(own, str(self.wind_std), np.where(stuck, np.nan, sigma[rows]), seconds[rows])
+                stuck, spells = stuck | frozen, spells + more
             faults = _faults(wind[rows], None if sigma is None else sigma[rows], power[rows], stuck)
             yield (
                 name,
@@ -167,6 +172,16 @@ def _slots(seconds: Array, step: int) -> Array:
     return np.asarray((seconds + step // 4) // step)
 
 
+def _sudden_zeros(wind: Array) -> Array:
+    """Spells of exactly 0 m/s that begin or end in a fresh wind. A calm comes and goes gently."""
+    starts, ends = np.flatnonzero(np.diff(wind == 0, prepend=False, append=False)).reshape(-1, 2).T
+    beside = np.pad(wind, 1)
+    is_sudden = (ends - starts >= _SPELL) & (np.fmax(beside[starts], beside[ends + 1]) > _FRESH)
+    found = np.zeros(len(wind), bool)
+    found[wind == 0] = np.repeat(is_sudden, ends - starts)
+    return found
+
+
 def _faults(wind: Array, sigma: Array | None, power: Array, stuck: Array) -> dict[str, Array]:
     """A row counts under the first reason that it has."""
     is_code = np.isin(power, _HIGH_CODES)
@@ -177,6 +192,8 @@ def _faults(wind: Array, sigma: Array | None, power: Array, stuck: Array) -> dic
     return {
         "empty or a sentinel": np.isnan(wind + gusts + power) | (is_code & (power > 1.2 * rated)),
         "impossible wind": (wind < 0) | (wind > _FASTEST) | (gusts < 0) | (gusts > _MOST_GUSTY),
+        "impossible power": power < -0.25 * rated if rated > 0 else np.zeros(len(wind), bool),
         "stuck anemometer": stuck,
+        "zeros for no data": _sudden_zeros(wind),
         "power without wind": is_running & ((wind < _CALM) | (gusts == 0)),
     }

@@ -27,8 +27,9 @@ VALID, PRODUCING, WIND, DAMAGE = range(4)
 class Tally:
     """`by_day`, from `first_day` since 1970, and `by_speed` have the rows above. `by_level` has one for each slope.
 
-    `spans` holds the first slot of each stretch of rows and the one after its last. `intensity` is the sum of any
-    measured σ / V over the producing periods in `measured`.
+    `extent` is the first slot and the one after the last, and `spans` holds those of each stretch of valid rows.
+    `intensity` is the sum of any measured σ / V over the producing periods in `measured`. `by_sector` counts those
+    periods by any measured direction, and `beside_gaps` holds the number of gaps and the sum of the winds before them.
     """
 
     step: int
@@ -36,6 +37,9 @@ class Tally:
     by_day: Array
     by_speed: Array
     by_level: Array
+    by_sector: Array
+    beside_gaps: Array
+    extent: tuple[int, int]
     spans: Array
     measured: int
     intensity: float
@@ -44,13 +48,12 @@ class Tally:
 
     @classmethod
     def of(cls, name: str, periods: Periods, exposure: Exposure, taken: "Tally | None") -> "Tally":
-        """The first row of a slot counts, unless it is `taken` by an earlier file."""
+        """The first row of a slot counts, unless an earlier file has a valid one, in `taken`."""
         slot = periods.slot
         is_new = np.diff(slot, prepend=slot[0] - 1) > 0
-        if taken is not None:
-            is_new &= ~taken.holds(slot)
-        left_out = Counter({"repeated stamp": int((~is_new).sum())})
-        is_valid = is_new.copy()
+        is_taken = is_new & taken.holds(slot) if taken else np.zeros(len(slot), bool)
+        left_out = Counter({"repeated stamp": int((~is_new).sum()), "in an earlier file": int(is_taken.sum())})
+        is_valid = is_new & ~is_taken
         for reason, is_faulty in periods.faults.items():
             left_out[reason] = int((is_valid & is_faulty).sum())
             is_valid &= ~is_faulty
@@ -63,13 +66,18 @@ class Tally:
         rows[DAMAGE:, is_loaded[is_valid]] = loads.damages
         days = slot * periods.step // DAY
         sigma = np.empty(0) if periods.sigma is None else periods.sigma[is_loaded] / periods.wind[is_loaded].clip(1)
+        directions = np.empty(0) if periods.direction is None else periods.direction[is_loaded]
+        before_gaps = wind[:-1][np.diff(slot[is_valid]) > 1]
         return cls(
             step=periods.step,
             first_day=int(days[0]),
             by_day=_sums(days[is_valid] - days[0], rows, days[-1] - days[0] + 1),
             by_speed=_sums(np.round(10 * wind).astype(int), rows, len(SPEEDS)),
             by_level=np.array([_levels(own, loads.weights) for own in loads.states]),
-            spans=_joined(np.column_stack([slot, slot + 1])),
+            by_sector=np.histogram(directions[~np.isnan(directions)] % 360, 12, (0, 360))[0],
+            beside_gaps=np.array([len(before_gaps), before_gaps.sum()]),
+            extent=(int(slot[0]), int(slot[-1]) + 1),
+            spans=_joined(slot[is_valid, None] + np.array([0, 1])),
             measured=len(sigma),
             intensity=float(sigma.sum()),
             left_out=+left_out,
@@ -79,10 +87,10 @@ class Tally:
     @property
     def slots(self) -> int:
         """From the first stamp to the last."""
-        return int(self.spans[-1, 1] - self.spans[0, 0])
+        return self.extent[1] - self.extent[0]
 
     def holds(self, slots: Array) -> Array:
-        """Which of these slots have a row."""
+        """Which of these slots have a valid row."""
         return np.asarray(np.searchsorted(self.spans.ravel(), slots, side="right") % 2 == 1)
 
     def overlaps(self, other: "Tally") -> bool:
@@ -96,6 +104,9 @@ class Tally:
         self.first_day, self.by_day = first, by_day
         self.by_speed = self.by_speed + other.by_speed
         self.by_level = self.by_level + other.by_level
+        self.by_sector = self.by_sector + other.by_sector
+        self.beside_gaps = self.beside_gaps + other.beside_gaps
+        self.extent = min(self.extent[0], other.extent[0]), max(self.extent[1], other.extent[1])
         self.spans = _joined(np.vstack([self.spans, other.spans]))
         self.measured += other.measured
         self.intensity += other.intensity
@@ -115,6 +126,8 @@ def _levels(states: Array, weights: Array) -> Array:
 
 def _joined(spans: Array) -> Array:
     """In order, with those that touch made one."""
+    if not len(spans):
+        return spans
     spans = spans[np.argsort(spans[:, 0], kind="stable")]
     ends = np.maximum.accumulate(spans[:, 1])
     is_first = np.append(True, spans[1:, 0] > ends[:-1])

@@ -156,7 +156,7 @@ class TowerLoad(LoadFields):
         if isinstance(self._profile, UltimateProfile):
             shear = max(forces.shear.max() for forces in self.forces_at(self._profile.heights))
             if 0 < shear * (high - low) < 0.01 * moments.max():
-                yield f"The largest shear of {self.label} is {shear:.4g} N, far too small for its moment. Check its unit."
+                yield f"The largest shear of {self.label} is {shear:.4g} N, too small for its moment. Check its unit."
         if not _PLAUSIBLE[0] < moments.max() < _PLAUSIBLE[1]:
             yield f"The largest moment of {self.label} is {moments.max():.4g} Nm, unlike a tower's. Check its unit."
 

@@ -60,12 +60,8 @@ def warnings_of(site: Site, survey: Survey) -> list[str]:
     """Each once, with the turbines that it holds for, unless that is all of them."""
     names: dict[str, list[str]] = {}
     for name, usage in survey.usages.items():
-        for text in (
-            *usage.tally.warnings,
-            *_of_coverage(name, usage),
-            *_of_sensors(site, usage),
-            *_of_damage(site, usage),
-        ):
+        own = [*usage.tally.warnings, *_of_coverage(name, usage), *_of_sensors(site, usage), *_of_spikes(usage)]
+        for text in (*own, *(_above_the_range(usage) if site.wind_range is WIND_RANGE else ())):
             names.setdefault(text, []).append(name)
     found = list(survey.warnings)
     for text, whose in names.items():

@@ -13,7 +13,7 @@ from windrel import assumptions_of as assumptions_of_case
 from windrel_economics import LifeExtension
 from windrel_fatigue import Dlc12, TurbulentStress
 from windrel_site.answer import ConsumedLifeAnswer
-from windrel_site.notes import assumptions_of, listed, warnings_of
+from windrel_site.notes import assumptions_of, each_once, listed, warnings_of
 from windrel_site.reliability import Assessor, Reliability
 from windrel_site.site import Site, Survey
 from windrel_site.stress import KnownStress
@@ -76,20 +76,14 @@ class ConsumedLife(Site, Analysis):
             turbines.append(TurbineLife.of(name, usage, lives, ages[name], reliabilities.get(name)))
         turbines.sort(key=lambda turbine: turbine.governing.years_left)
         passed = all(turbine.passed for turbine in turbines) if self.case else None
-        said: dict[str, list[str]] = {}
-        for name, found in reliabilities.items():
-            for text in dict.fromkeys(found.warnings):
-                said.setdefault(text, []).append(name)
+        said = {name: found.warnings for name, found in reliabilities.items()}
         return ConsumedLifeAnswer(
             turbines={turbine.name: turbine for turbine in turbines},
             design_life=self._design_life,
             places=self.layout.places if self.layout else {},
             passed=passed if not (passed and survey.empty) else None,
             conclusive=not survey.empty,
-            warnings=[
-                *warnings_of(self, survey),
-                *(text if len(own) == len(turbines) else f"{listed(own)}: {text}" for text, own in said.items()),
-            ],
+            warnings=[*warnings_of(self, survey), *each_once(said)],
             assumptions=(*assumptions_of(self, survey), *self._defaults(), *of_case),
         )
 

@@ -1,6 +1,6 @@
 """What may be wrong with a site's records, and what their answer rests on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -57,16 +57,20 @@ _WAKES = Assumption(
 
 
 def warnings_of(site: Site, survey: Survey) -> list[str]:
-    """Each once, with the turbines that it holds for, unless that is all of them."""
-    names: dict[str, list[str]] = {}
+    said = {}
     for name, usage in survey.usages.items():
-        own = [*usage.tally.warnings, *_of_coverage(name, usage), *_of_sensors(site, usage), *_of_spikes(usage)]
-        for text in (*own, *(_above_the_range(usage) if site.wind_range is WIND_RANGE else ())):
+        said[name] = [*usage.tally.warnings, *_of_coverage(name, usage), *_of_sensors(site, usage), *_of_spikes(usage)]
+        said[name] += _above_the_range(usage) if site.wind_range is WIND_RANGE else ()
+    return [*survey.warnings, *each_once(said)]
+
+
+def each_once(said: Mapping[str, Iterable[str]]) -> list[str]:
+    """The turbines' warnings, each with the turbines that it holds for, unless that is all of them."""
+    names: dict[str, list[str]] = {}
+    for name, texts in said.items():
+        for text in dict.fromkeys(texts):
             names.setdefault(text, []).append(name)
-    found = list(survey.warnings)
-    for text, whose in names.items():
-        found.append(text if len(whose) == len(survey.usages) else f"{listed(whose)}: {text}")
-    return found
+    return [text if len(whose) == len(said) else f"{listed(whose)}: {text}" for text, whose in names.items()]
 
 
 def listed(names: Sequence[str]) -> str:

@@ -26,7 +26,7 @@ _COV_ANEMOMETER = 0.03
 _SLACK = 0.02  # years by which a record may be longer than a rounded age
 
 
-@attrs.frozen(kw_only=True, slots=False)
+@attrs.frozen(kw_only=True)
 class ConsumedLife(Site, Analysis):
     """The fatigue life that each turbine has used and has left, from its operating record, against its design class.
 

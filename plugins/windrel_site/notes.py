@@ -8,7 +8,7 @@ from windrel import Assumption
 from windrel_site.conditions.layout import FARTHEST, HALF_SECTOR
 from windrel_site.conditions.reference import months_of
 from windrel_site.records.tally import LEVELS, PRODUCING, SPEEDS, VALID
-from windrel_site.site import WIND_RANGE, Site, Survey
+from windrel_site.site import WIND_RANGE, DefaultRange, Site, Survey
 from windrel_site.usage import USUAL_SCATTER, Usage
 
 _MOST_MISSING = 0.1
@@ -60,7 +60,7 @@ def warnings_of(site: Site, survey: Survey) -> list[str]:
     said = {}
     for name, usage in survey.usages.items():
         said[name] = [*usage.tally.warnings, *_of_coverage(name, usage), *_of_sensors(site, usage), *_of_spikes(usage)]
-        said[name] += _above_the_range(usage) if site.wind_range is WIND_RANGE else ()
+        said[name] += _above_the_range(usage) if isinstance(site.wind_range, DefaultRange) else ()
     return [*survey.warnings, *each_once(said)]
 
 
@@ -159,7 +159,7 @@ def assumptions_of(site: Site, survey: Survey) -> Iterator[Assumption]:
     yield from (_NOT_COUNTED, _MARGINS, _SAME_OPERATION)
     if site.loads is None:
         yield _BY_TURBULENCE
-    if site.wind_range is WIND_RANGE:
+    if isinstance(site.wind_range, DefaultRange):
         text = "The turbine operates from {:g} to {:g} m/s.".format(*WIND_RANGE)
         yield Assumption(name="wind_range", text=text, source="the default", effect="The upper end matters most.")
     elif effect := next((text for usage in usages for text in _above_the_range(usage)), ""):

@@ -15,7 +15,12 @@ from windrel_site.records.record import OperatingRecord
 from windrel_site.records.tally import tallies_of
 from windrel_site.usage import Usage
 
-WIND_RANGE = (4.0, 25.0)
+
+class DefaultRange(tuple[float, float]):
+    """Tells the default from the same range given, also in another process."""
+
+
+WIND_RANGE = DefaultRange((4.0, 25.0))
 
 
 class Survey(NamedTuple):

@@ -1,6 +1,7 @@
 """Consumed life, against sums written out here, plain simulation, and reference figures of real records."""
 
 import math
+import pickle
 from pathlib import Path
 
 import attrs
@@ -188,6 +189,15 @@ def test_workers_give_the_same_numbers(tmp_path):
     one, two = (analysis.answer(windrel.Context(workers=workers)).data() for workers in (1, 2))
     assert one == two
     assert list(one["turbines"]) == ["WT2", "WT1", "WT0"]
+
+
+def test_an_analysis_that_is_sent_to_a_worker_keeps_its_fields_and_warnings(tmp_path):
+    table = synthetic(2000)
+    record = {"table": save(tmp_path / "storm.csv", table | {"wind": 1.3 * table["wind"]}), **COLUMNS}
+    analysis = ConsumedLife(record=record, design=CLASS)
+    own, sent = (one.answer(windrel.Context(workers=1)) for one in (analysis, pickle.loads(pickle.dumps(analysis))))
+    assert sent.data() == own.data()
+    assert any("Production above 25 m/s" in text for text in sent.warnings)
 
 
 def test_missing_time_is_never_idle():

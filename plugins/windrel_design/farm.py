@@ -28,7 +28,7 @@ def _as_makers(specs: Iterable[Any]) -> tuple[Maker, ...]:
     return makers
 
 
-@attrs.frozen(kw_only=True, slots=False)
+@attrs.frozen(kw_only=True)
 class Farm(FromTable, Analysis):
     """Runs `analyses` for every row of a `table`, and ranks the rows, worst first.
 

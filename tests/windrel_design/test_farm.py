@@ -1,5 +1,6 @@
 """Farms, against closed forms. With a standard normal load, β is the row's z."""
 
+import copy
 import csv
 import json
 from pathlib import Path
@@ -216,3 +217,8 @@ def test_the_table_shows_which_extensions_do_not_pay(tmp_path):
     (shown,) = Farm(table=table, id="turbine", analyses=[analysis]).run(workers=1).tables()
     values = {row[1]: row[shown.columns.index("on npv")] for row in shown.rows}
     assert values == pytest.approx({"A": 150, "B": -30})
+
+
+def test_a_copy_of_a_farm_keeps_its_fields(farm):
+    original = farm("id,z\nA,4\nB,5\n")
+    assert scores(copy.deepcopy(original).run()) == {"A": 4 - 3, "B": 5 - 3}  # β less its target
